@@ -1,0 +1,22 @@
+"""Estimate the size of a population that cannot be counted.
+
+Each model family is a module with a ``fit`` function, which returns a :class:`Fit`, and a
+``simulate`` function.
+"""
+
+from . import datasets, explore, petersen, studies
+from .core.errors import FitWarning, InputError
+from .core.result import Estimate, Fit
+from .style import book_style
+
+__all__ = [
+    "Estimate",
+    "Fit",
+    "FitWarning",
+    "InputError",
+    "book_style",
+    "datasets",
+    "explore",
+    "petersen",
+    "studies",
+]

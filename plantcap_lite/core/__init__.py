@@ -1,0 +1,1 @@
+"""What the model families share. Nothing here imports a model."""

@@ -1,0 +1,65 @@
+"""The pictures behind ``Fit.plot``. They draw on axes that the caller supplies."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .result import Fit
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+
+
+def plain(text: object) -> str:
+    """A label that matplotlib will not read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def plot_curve(ax: Axes, fit: Fit, x: np.ndarray, y: np.ndarray, ylabel: str) -> None:
+    """A curve over population sizes, with the estimate marked and its interval shaded."""
+    size = fit["size"]
+    (line,) = ax.plot(x, y)
+    ax.fill_between(
+        x,
+        y,
+        where=list((x >= size.lower) & (x <= size.upper)),
+        color=line.get_color(),
+        alpha=0.2,
+        linewidth=0,
+        label=f"{100 * fit.level:g}% interval",
+    )
+    if np.isfinite(size.estimate):
+        ax.axvline(size.estimate, color=line.get_color(), linestyle="--", label="estimate")
+    ax.set(xlabel="Population size", ylabel=ylabel, ylim=(0, None))
+    ax.legend()
+
+
+def plot_draws(ax: Axes, fit: Fit) -> None:
+    """The sampled posterior of the size, as the outline of a histogram."""
+    draws = fit.draws["size"].ravel()
+    low, high = np.quantile(draws, [0.001, 0.995])
+    step = (high - low) / 60 or 1.0
+    if np.all(draws == np.round(draws)):  # bins must hold equal numbers of whole values
+        low, step = np.floor(low) - 0.5, np.ceil(step)
+    counts, edges = np.histogram(draws, np.arange(low, high + 2 * step, step))
+    density = counts / (draws.size * step)
+    plot_curve(ax, fit, np.repeat(edges, 2)[1:-1], np.repeat(density, 2), "Posterior density")
+
+
+def plot_intervals(ax: Axes, fit: Fit) -> None:
+    """Each size in the fit as a dot on its interval. An arrow marks an interval with no end."""
+    names = [name for name in fit if name.startswith("size")] or list(fit)
+    values = np.array([[fit[n].lower, fit[n].estimate, fit[n].upper] for n in names])
+    edge = 1.2 * np.max(values[np.isfinite(values)], initial=1)
+    for row, (lower, estimate, upper) in enumerate(values):
+        ax.plot([lower, min(upper, edge)], [row, row], color="C0")
+        ax.plot(estimate, row, "o", color="C0")
+        if upper == np.inf:
+            ax.plot(edge, row, ">", color="C0")
+    ax.set_yticks(range(len(names)), [plain(name) for name in names])
+    ax.set(xlabel=f"Estimate and {100 * fit.level:g}% interval", ylim=(len(names) - 0.5, -0.5))

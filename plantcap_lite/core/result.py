@@ -1,0 +1,148 @@
+"""What every fit returns: a table of estimates that can print and plot itself."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import astuple, dataclass
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .errors import warn
+from .plots import plot_intervals
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+COLUMNS = ["estimate", "sd", "lower", "upper"]
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate:
+    """One estimated quantity, with its standard deviation and the ends of its interval.
+
+    The four fields are floats at full precision; printing keeps the digits that the SD supports.
+
+    >>> Estimate(estimate=1282.9, sd=142.08, lower=1049, upper=1669)
+    1,283 (SD 142; interval 1,049 to 1,669)
+    """
+
+    estimate: float
+    sd: float
+    lower: float
+    upper: float
+
+    def __post_init__(self) -> None:
+        for name in COLUMNS:
+            object.__setattr__(self, name, float(getattr(self, name)))
+
+    def _texts(self) -> list[str]:
+        scales = (self.sd, (self.upper - self.lower) / 4, abs(self.estimate) / 10)
+        scale = min((s for s in scales[:2] if 0 < s < math.inf), default=scales[2])
+        decimals = 1 - math.floor(math.log10(scale)) if 0 < scale < math.inf else 0
+        decimals = min(max(decimals, 0), 8)
+        return [f"{x:z,.{decimals}f}" if abs(x) < 1e10 else f"{x:.1e}" for x in astuple(self)]
+
+    def __repr__(self) -> str:
+        return "{} (SD {}; interval {} to {})".format(*self._texts())
+
+
+class Fit:
+    """The result of fitting a model. ``fit["size"]`` is an :class:`Estimate`.
+
+    Iterating gives the names of the parameters. Some are computed only when first asked for.
+
+    Attributes
+    ----------
+    title : str
+        The model and the method.
+    level : float
+        The level of the intervals.
+    warnings : tuple of str
+        Each reason to doubt the result, with what to do. Each was also issued as a FitWarning.
+    loglik, aic : float or None
+        The maximised log-likelihood and Akaike's criterion, for likelihood fits.
+    draws : dict of arrays
+        For sampled posteriors, each parameter's draws, shaped (chain, draw). Otherwise empty.
+    convergence : DataFrame or None
+        For Markov chains, the R-hat and effective sample size of each parameter.
+
+    Examples
+    --------
+    >>> import plantcap_lite as pc
+    >>> fit = pc.petersen.fit(marked=346, caught=184, recaptured=49)
+    >>> fit["size"].lower
+    1049.0
+    >>> list(fit.table().columns)
+    ['estimate', 'sd', 'lower', 'upper']
+    """
+
+    def __init__(
+        self,
+        title: str,
+        estimates: Mapping[str, Estimate | Callable[[], Estimate]],
+        *,
+        level: float,
+        warnings: Iterable[str] = (),
+        loglik: float | None = None,
+        parameters: int = 0,
+        draws: Mapping[str, np.ndarray] | None = None,
+        convergence: pd.DataFrame | None = None,
+        picture: Callable[[Axes, Fit], None] = plot_intervals,
+    ) -> None:
+        self.title = title
+        self.level = level
+        self.warnings = tuple(warnings)
+        self.loglik = None if loglik is None else float(loglik)
+        self.aic = None if loglik is None else 2 * parameters - 2 * float(loglik)
+        self.draws = dict(draws or {})
+        self.convergence = convergence
+        self._estimates = dict(estimates)
+        self._picture = picture
+        for message in self.warnings:
+            warn(message)
+
+    def __getitem__(self, name: str) -> Estimate:
+        if name not in self._estimates:
+            raise KeyError(f"This fit has no {name!r}. It has: {', '.join(self)}.")
+        value = self._estimates[name]
+        if not isinstance(value, Estimate):
+            value = self._estimates[name] = value()
+        return value
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._estimates)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each parameter, with the columns estimate, sd, lower and upper."""
+        names = pd.Index(list(self), name="parameter")
+        return pd.DataFrame([astuple(self[name]) for name in self], names, COLUMNS)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the picture that suits the method, on ``ax`` or a new figure. Returns the axes."""
+        if ax is None:
+            import matplotlib.pyplot as plt
+
+            ax = plt.subplots()[1]
+        self._picture(ax, self)
+        return ax
+
+    def _printed(self) -> pd.DataFrame:
+        return pd.DataFrame([self[name]._texts() for name in self], list(self), COLUMNS)
+
+    def _caption(self) -> str:
+        caption = f"{self.title}; {100 * self.level:g}% intervals"
+        if n := len(self.warnings):
+            caption += f" ({n} warning{'s' * (n > 1)}: see .warnings)"
+        return caption
+
+    def __repr__(self) -> str:
+        return f"{self._caption()}\n{self._printed().to_string()}"
+
+    def _repr_html_(self) -> str:
+        opening, rest = self._printed().to_html(border=0).split("\n", 1)
+        caption = f'<caption style="caption-side: top">{escape(self._caption())}</caption>'
+        return f"<div>{opening}\n{caption}\n{rest}</div>"
