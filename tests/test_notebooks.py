@@ -1,0 +1,107 @@
+"""The rules that every notebook keeps, and proof that the checks on them can fail."""
+
+import copy
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from tools.notebooks import ROOT, all_notebooks, code_cells, read, tidy
+
+every_notebook = pytest.mark.parametrize("path", all_notebooks(), ids=lambda path: path.stem)
+every_chapter = pytest.mark.parametrize(
+    "path", [p for p in all_notebooks() if p.name[0].isdigit()], ids=lambda path: path.stem
+)
+
+
+def check_executed(notebook):
+    """nbval passes a cell whose outputs were cleared, whatever it prints."""
+    counts = [cell.execution_count for cell in code_cells(notebook)]
+    assert counts == list(range(1, len(counts) + 1)), "not run top to bottom: use make refresh"
+
+
+def solutions(notebook):
+    """The code of each worked solution."""
+    found = []
+    inside = False
+    for cell in notebook.cells:
+        if cell.cell_type == "code" and inside:
+            found[-1] += cell.source + "\n"
+        elif "{solution-start}" in cell.source:
+            found.append("")
+            inside = True
+        if "{solution-end}" in cell.source:
+            inside = False
+    return found
+
+
+@every_notebook
+def test_every_cell_was_executed(path):
+    check_executed(read(path))
+
+
+def test_an_unexecuted_cell_fails():
+    notebook = read(ROOT / "chapters" / "01_two_samples.ipynb")
+    code_cells(notebook)[3].update(execution_count=None, outputs=[])
+    with pytest.raises(AssertionError, match="make refresh"):
+        check_executed(notebook)
+
+
+@every_notebook
+def test_nothing_stored_depends_on_the_run(path):
+    notebook = read(path)
+    tidied = copy.deepcopy(notebook)
+    tidy(tidied)
+    assert tidied == notebook, "use make refresh"
+    assert not re.search(r"ipykernel_\d+|site-packages|(?i:nbval[-_])", nbformat.writes(notebook))
+
+
+@every_notebook
+def test_figures_have_a_caption_and_alt_text(path):
+    for cell in code_cells(read(path)):
+        texts = [output.get("data", {}).get("text/plain", "") for output in cell.outputs]
+        if any(text.startswith("<Figure") for text in texts):
+            assert cell.metadata["mystnb"]["figure"]["caption"]
+            assert cell.metadata["mystnb"]["image"]["alt"]
+
+
+@every_chapter
+def test_chapter_has_an_explorer_and_solved_exercises(path):
+    notebook = read(path)
+    assert "Explorer at" in nbformat.writes(notebook)
+    exercises = [cell for cell in notebook.cells if cell.source.startswith("```{exercise}")]
+    assert len(exercises) == len(solutions(notebook)) >= 5
+    assert sum(bool(re.search(r"^answer = ", s, re.M)) for s in solutions(notebook)) >= 3
+
+
+@every_chapter
+def test_solutions_need_only_the_setup_cell(path, tmp_path):
+    notebook = read(path)
+    setup = [c.source for c in code_cells(notebook) if "setup" in c.metadata.get("tags", [])]
+    for number, code in enumerate(solutions(notebook), 1):
+        (tmp_path / f"solution_{number}.py").write_text("\n".join([*setup, code]), "utf-8")
+    command = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F821", tmp_path]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+
+
+def test_a_changed_formula_fails_its_chapter(tmp_path):
+    shutil.copytree(ROOT / "plantcap_lite", tmp_path / "plantcap_lite")
+    shutil.copy(ROOT / "chapters" / "01_two_samples.ipynb", tmp_path)
+    module = tmp_path / "plantcap_lite" / "petersen.py"
+    chapman = "(M + 1) * (Y + 1) / (R + 1) - 1"
+    assert chapman in module.read_text()
+    module.write_text(module.read_text().replace(chapman, "(M + 1) * (Y + 1) / (R + 1)"))
+    result = subprocess.run(
+        [sys.executable, "-m", "pytest", "--nbval", "-x", "01_two_samples.ipynb"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == pytest.ExitCode.TESTS_FAILED
+    assert "1,283" in result.stdout and "1,284" in result.stdout
