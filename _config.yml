@@ -2,7 +2,7 @@ title: Counting the Uncounted
 author: the plantcap_lite authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, build, docs, tests, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, build, docs, tests, "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: "off"  # tools/sphinx_book.py runs them, side by side and with a cache

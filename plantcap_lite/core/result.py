@@ -42,6 +42,7 @@ class Estimate:
     def _texts(self) -> list[str]:
         scales = (self.sd, (self.upper - self.lower) / 4, abs(self.estimate) / 10)
         scale = min((s for s in scales[:2] if 0 < s < math.inf), default=scales[2])
+        scale = max(scale, abs(self.estimate) * 1e-5) if math.isfinite(self.estimate) else scale
         decimals = 1 - math.floor(math.log10(scale)) if 0 < scale < math.inf else 0
         decimals = min(max(decimals, 0), 8)
         return [f"{x:z,.{decimals}f}" if abs(x) < 1e10 else f"{x:.1e}" for x in astuple(self)]
