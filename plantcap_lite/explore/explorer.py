@@ -87,7 +87,7 @@ class Explorer:
     def _widget(self, draw: Callable[[list[Shape]], bytes]) -> Any:
         import ipywidgets as widgets
 
-        picture = widgets.Image(tooltip=self._description, layout={"max_width": "640px"})
+        picture = widgets.Image(layout={"max_width": "640px"})
         readout = widgets.HTML()
         inputs = [
             (widgets.SelectionSlider if isinstance(c, Slider) else widgets.RadioButtons)(

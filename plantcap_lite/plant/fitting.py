@@ -119,6 +119,11 @@ def fit(
         warnings += sampling.convergence_warnings(table)
     elif chains * draws < sampling.MIN_EFFECTIVE:
         warnings.append(f"{chains * draws} draws are too few to fix an interval. Raise draws.")
+    if pool and (total := sampling.summarise(values["size"], 0.95)).sd > total.upper - total.lower:
+        warnings.append(
+            "Some site may have had a tiny chance of capture, so the total has a very long tail "
+            "and its SD is a poor summary. Report the interval."
+        )
     return Fit(
         f"{model.title}, {name}",
         {key: partial(sampling.summarise, value, level) for key, value in values.items()},

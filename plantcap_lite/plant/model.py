@@ -98,13 +98,15 @@ class Model:
         t = np.linspace(-4.2, 4.2, 601)
         x = np.log(np.divide(*self.maybe_shapes())) + np.sinh(t)
         (a, b), sd, z = self.prior.maybe, self.prior.odds_sd, self.hidden[:, None]
-        nodes = np.linspace(-5, 5, 2 * int(np.clip(5 * sd * np.sqrt(self.maybe), 20, 100)) + 1)
+        steps = int(np.clip(2.5 * sd * np.sqrt(self.maybe), 20, 100)) if sd else 0
+        nodes = 5 * np.arange(-steps, steps + 1)[:, None, None] / max(steps, 1)
         table = np.full((len(z), len(x)), -np.inf)
-        for e in nodes if sd else [0.0]:
+        for e in np.array_split(nodes, 1 + steps // 4):  # in batches, to bound the memory
             log_odds = np.log(self.odds) + sd * e
-            counted, missed = x + min(log_odds, 0), x - max(log_odds, 0)
-            terms = _log_trials(counted, z, self.yes) + _log_trials(missed, self.maybe - z, self.no)
-            table = np.logaddexp(table, terms - e**2 / 2)
+            counted, missed = x + np.minimum(log_odds, 0), x - np.maximum(log_odds, 0)
+            rest = _log_trials(counted, 0, self.yes) + _log_trials(missed, self.maybe, self.no)
+            tilt = _log_trials(counted, 1, 0) - _log_trials(missed, 1, 0)
+            table = np.logaddexp(table, log_sum(rest - e**2 / 2 + z * tilt, axis=0))
         return x, table + _log_trials(x, a, b) + np.log(np.cosh(t))
 
     @cached_property

@@ -97,10 +97,11 @@ class Peak:
         names = list(model.classes)
         pinned = [names[k] for k, N in enumerate(self.sizes) if self.surface.least[k] == N]
         if pinned:
-            total = ", and the total's SD leaves it out" if len(names) > 1 else ""
+            total = ", and adds none to the total's" if len(names) > 1 else ""
             messages.append(
                 f"The estimate{where(pinned)} is the smallest size that the counts allow. On that "
-                f"boundary it has no SD and gets a profile interval{total}. Use method='exact'."
+                f"boundary it has no SD{total}. Its profile interval is too short. "
+                "Use method='exact'."
             )
         for name, key in [("maybe", "r"), ("identify", "q")][: 1 + model.identifies]:
             if (value := self.top.shared[key]) in (0, 1):

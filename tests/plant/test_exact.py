@@ -155,3 +155,21 @@ def test_a_fit_survives_pickling_and_plots(new_york, method):
     assert copy.table().equals(fit.table())
     x, y = copy.plot(Figure().subplots()).lines[0].get_data()
     assert x[np.argmax(y)] == pytest.approx(fit["size"].estimate, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("classes", "identify"),
+    [
+        *(([(N, M, 0.7)], q) for q in (None, 0.8) for N, M in [(150, 15), (1500, 100)]),
+        ([(180, 18, 0.9), (120, 12, 0.4)], 0.8),
+        ([(900, 60, 0.9), (600, 40, 0.4)], 0.8),
+    ],
+    ids=str,
+)
+def test_default_interval_covers_in_the_six_published_settings(classes, identify):
+    def simulate(rng):
+        return [pc.plant.simulate(*design, 0.2, identify, rng=rng) for design in classes]
+
+    truth = {"size": sum(N for N, _, _ in classes)}
+    study = pc.studies.run(simulate, lambda s, rng: pc.plant.fit(s), truth, rng=0, progress=False)
+    assert 0.93 <= study.table()["coverage"].item() <= 0.98

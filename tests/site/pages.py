@@ -1,0 +1,17 @@
+from tools.notebooks import ROOT
+
+SITE = ROOT / "_build" / "html"
+PAGES = [
+    p.relative_to(SITE).as_posix()
+    for p in sorted([*SITE.glob("*.html"), *SITE.glob("chapters/*.html")])
+]
+FIRST = "chapters/01_two_samples.html"
+PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True, "is_mobile": True}
+
+
+def picture(explorer):
+    return explorer.locator(".explorer-plot").inner_html()
+
+
+def numbers(where):
+    return where.locator(".explorer-number").all_inner_texts()
