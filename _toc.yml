@@ -5,6 +5,22 @@ parts:
     numbered: 1
     chapters:
       - file: chapters/01_two_samples
+      - file: chapters/02_plants
+  - caption: Uncertain captures
+    numbered: 1
+    chapters:
+      - file: chapters/03_maybe
+      - file: chapters/04_identification
+      - file: chapters/05_site_classes
+      - file: chapters/06_exact_posterior
+      - file: chapters/07_s_night
+      - file: chapters/08_mcmc
+      - file: chapters/09_judging_estimators
+      - file: chapters/10_broken_assumptions
+      - file: chapters/11_planning
   - caption: Appendices
     chapters:
+      - file: chapters/setup
+      - file: chapters/notation
+      - file: chapters/reference
       - file: chapters/bibliography

@@ -1,6 +1,6 @@
 """The book's Sphinx extension: run the notebooks for the static site, and add our assets.
 
-Outputs are cached under a hash of the notebook's code, the library and the pinned requirements,
+Outputs are cached under a hash of the notebook's code cells and of everything that they read,
 so an edit to prose costs no execution and a change to the library leaves no stale number.
 """
 
@@ -18,12 +18,14 @@ from plantcap_lite.explore.explorer import STATIC
 from tools.notebooks import ROOT, code_cells, execute, read, side_by_side, why_not_runnable
 
 CACHE = ROOT / "_build" / "outputs"
+INPUTS = ["requirements.txt", "plantcap_lite/**/*.*", "chapters/*.py", "chapters/printed/*"]
 logger = logging.getLogger(__name__)
 
 
 def _cached(notebook: nbformat.NotebookNode) -> Path:
-    digest = hashlib.sha256(json.dumps([cell.source for cell in code_cells(notebook)]).encode())
-    for path in [ROOT / "requirements.txt", *sorted(ROOT.glob("plantcap_lite/**/*.*"))]:
+    cells = [(cell.source, cell.outputs) for cell in code_cells(notebook)]
+    digest = hashlib.sha256(json.dumps(cells).encode())
+    for path in sorted(path for pattern in INPUTS for path in ROOT.glob(pattern)):
         if path.is_file() and path.suffix != ".pyc":
             digest.update(path.read_bytes())
     return CACHE / f"{digest.hexdigest()}.json"

@@ -1,0 +1,76 @@
+"""Published tables, and the book's one rule for comparing its own figures with them.
+
+A chapter ends each comparison by showing an Agreement. The appendix "Published results" collects
+them from the chapters' stored outputs, which the tests keep true.
+"""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+MIME = "application/vnd.plantcap.agreement+json"
+ERRORS = 3  # a gap of up to this many Monte Carlo errors is put down to chance
+
+
+def printed(name: str) -> pd.DataFrame:
+    """A table as its source prints it."""
+    return pd.read_csv(Path(__file__).parent / "printed" / f"{name}.csv")
+
+
+def agrees(
+    ours: ArrayLike, theirs: ArrayLike, rounding: ArrayLike, error: ArrayLike = 0
+) -> np.ndarray:
+    """Whether each figure is within the printed rounding, plus three Monte Carlo errors."""
+    slack = np.add(rounding, ERRORS * np.nan_to_num(error)) + 1e-9
+    return np.isclose(np.asarray(ours, float), np.asarray(theirs, float), rtol=0, atol=slack)
+
+
+@dataclass(frozen=True, repr=False)
+class Agreement:
+    """How the figures of one table divide. ``cause`` accounts for the ``explained`` ones."""
+
+    source: str
+    table: str
+    rounded: int
+    by_chance: int
+    explained: int
+    unexplained: int
+    cause: str
+
+    def __repr__(self) -> str:
+        parts = {
+            "match as rounded": self.rounded,
+            "are within Monte Carlo error": self.by_chance,
+            "differ for a reason shown": self.explained,
+            "differ unexplained": self.unexplained,
+        }
+        counts = ", ".join(f"{n} {text}" for text, n in parts.items() if n)
+        return f"{self.table}: of {sum(parts.values())} printed figures, {counts}"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        return {"text/plain": repr(self), MIME: asdict(self)}
+
+
+def compare(
+    source: str,
+    table: str,
+    ours: ArrayLike,
+    theirs: ArrayLike,
+    rounding: ArrayLike,
+    error: ArrayLike = 0,
+    explained: ArrayLike = False,
+    cause: str = "",
+) -> Agreement:
+    """``source`` is a key in the bibliography. ``explained`` marks the figures that the chapter
+    has reproduced by following ``cause``."""
+    rounded, close = agrees(ours, theirs, rounding), agrees(ours, theirs, rounding, error)
+    shown = np.asarray(explained, bool)
+    kinds = rounded, close & ~rounded, ~close & shown, ~close & ~shown
+    exact, chance, understood, rest = (int(kind.sum()) for kind in kinds)
+    return Agreement(
+        source, table, exact, chance, understood, rest, cause if understood + rest else ""
+    )
