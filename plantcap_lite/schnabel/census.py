@@ -1,0 +1,173 @@
+"""The data of a census: checked, summarised from capture histories, or simulated."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core import checks
+from ..core.errors import InputError
+
+MAX_CAPTURES = 50_000  # the work grows with the square of this
+MAX_SIZE = 100_000_000
+
+Counts = Sequence[int] | np.ndarray
+
+
+def check_counts(name: str, values: Any) -> tuple[int, ...]:
+    """A whole number for each occasion."""
+    if isinstance(values, str | bytes | Mapping | Set) or not np.iterable(values):
+        raise InputError(
+            f"{name} is {checks.shown(values)}; expected a list with a count for each occasion."
+        )
+    counts = tuple(checks.count(f"{name}[{t}]", value) for t, value in enumerate(values))
+    if sum(counts) > MAX_CAPTURES:
+        raise InputError(
+            f"{name} adds up to {sum(counts):,} captures, above the limit of {MAX_CAPTURES:,}."
+        )
+    return counts
+
+
+def check_samples(values: Any, name: str = "sample_sizes") -> tuple[int, ...]:
+    """The size of each sample. Some may be empty, but not all."""
+    sizes = check_counts(name, values)
+    if not any(sizes):
+        raise InputError(f"{name} is {checks.shown(list(sizes))}; expected at least one capture.")
+    return sizes
+
+
+def check_design(size: int, sample_sizes: Counts, plants: int) -> tuple[int, tuple[int, ...], int]:
+    """A population, and samples that it is large enough to supply."""
+    N, M = checks.count("size", size, 0, MAX_SIZE), checks.count("plants", plants, 0, MAX_SIZE)
+    sizes = check_samples(sample_sizes)
+    if max(sizes) > N + M:
+        raise InputError(
+            f"size is {N} and plants is {M}: too few to fill the sample of {max(sizes)}."
+        )
+    return N, sizes, M
+
+
+def _zeros_and_ones(name: str, values: ArrayLike, axes: tuple[str, ...]) -> np.ndarray:
+    expected = f"expected 0s and 1s, arranged by {' and '.join(axes)}"
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is {checks.shown(values)}; {expected}.") from None
+    if array.ndim != len(axes):
+        raise InputError(f"{name} has the shape {array.shape}; {expected}.")
+    if len(wrong := np.argwhere((array != 0) & (array != 1))):
+        place = ", ".join(f"{axis} {i + 1}" for axis, i in zip(axes, wrong[0]))
+        raise InputError(f"{name} has {array[tuple(wrong[0])]:g} at {place}; expected 0 or 1.")
+    return array == 1
+
+
+@dataclass(frozen=True)
+class Census:
+    """What several samples of a closed population found.
+
+    Parameters
+    ----------
+    sample_sizes
+        The number caught on each occasion, plants included: at most 50,000 in all. An occasion
+        with no catch is allowed, and changes no estimate.
+    distinct_targets
+        The different individuals caught at least once, not counting plants.
+    plants
+        The marked individuals added before the first sample.
+    distinct_plants
+        The different plants caught at least once, if known. The Petersen-type estimator needs it.
+        Every fit uses it to check that plants are caught as readily as targets.
+
+    Examples
+    --------
+    >>> Census([12] * 5, distinct_targets=41, plants=20, distinct_plants=8).sample_sizes
+    (12, 12, 12, 12, 12)
+    """
+
+    sample_sizes: Counts
+    distinct_targets: int
+    plants: int = 0
+    distinct_plants: int | None = None
+
+    def __post_init__(self) -> None:
+        sizes = check_samples(self.sample_sizes)
+        x = checks.count("distinct_targets", self.distinct_targets)
+        M = checks.count("plants", self.plants, 0, MAX_SIZE)
+        r = self.distinct_plants
+        seen = f"distinct_targets is {x}"
+        if r is not None:
+            if (r := checks.count("distinct_plants", r)) > M:
+                raise InputError(f"distinct_plants is {r}, which cannot be more than plants ({M}).")
+            seen += f" and distinct_plants is {r}"
+        elif M:
+            seen += f" and plants is {M}"
+        if x + (r or 0) > sum(sizes):
+            raise InputError(
+                f"{seen}, but there cannot be more different individuals than the "
+                f"{sum(sizes)} captures in sample_sizes."
+            )
+        if x + (M if r is None else r) < max(sizes):
+            raise InputError(
+                f"{seen}, but the largest sample alone needs {max(sizes)} different individuals."
+            )
+        for name, value in zip(self.__dataclass_fields__, (sizes, x, M, r)):
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def from_histories(
+        cls, histories: ArrayLike, *, is_plant: ArrayLike | None = None, plants: int | None = None
+    ) -> Census:
+        """Summarise capture histories.
+
+        Parameters
+        ----------
+        histories
+            A row for each individual and a column for each occasion: 1 if caught, 0 if not. A row
+            of zeros is not counted as seen.
+        is_plant
+            For each row, whether it is a plant.
+        plants
+            All the plants. By default, the rows that ``is_plant`` picks out, so either give this
+            or give each plant that was never caught a row of zeros.
+
+        Examples
+        --------
+        >>> Census.from_histories([[1, 0], [1, 1], [0, 1]], is_plant=[0, 0, 1], plants=4)
+        Census(sample_sizes=(2, 2), distinct_targets=2, plants=4, distinct_plants=1)
+        """
+        caught = _zeros_and_ones("histories", histories, ("row", "column"))
+        if not caught.any():
+            raise InputError("histories has no 1 in it; expected at least one capture.")
+        if is_plant is None:
+            if plants is not None and checks.count("plants", plants):
+                raise InputError(f"plants is {plants}, so is_plant must say which rows are plants.")
+            is_plant = np.zeros(len(caught))
+        planted = _zeros_and_ones("is_plant", is_plant, ("row",))
+        if len(planted) != len(caught):
+            raise InputError(
+                f"is_plant has {len(planted)} values; expected one for each of {len(caught)} rows."
+            )
+        M = checks.count("plants", planted.sum() if plants is None else plants, planted.sum())
+        seen = caught.sum(axis=1) > 0
+        return cls(caught.sum(axis=0), seen[~planted].sum(), M, seen[planted].sum())
+
+
+def simulate(
+    size: int, sample_sizes: Counts, plants: int = 0, *, rng: checks.Seed = None
+) -> Census:
+    """Simulate a census of ``size`` targets and ``plants`` plants, each at most 100,000,000.
+
+    >>> simulate(100, [12] * 3, plants=20, rng=1)
+    Census(sample_sizes=(12, 12, 12), distinct_targets=28, plants=20, distinct_plants=7)
+    """
+    N, sizes, M = check_design(size, sample_sizes, plants)
+    generator = checks.generator(rng)
+    x = r = 0
+    for s in sizes:
+        new_targets, new_plants, _ = generator.multivariate_hypergeometric([N - x, M - r, x + r], s)
+        x, r = x + new_targets, r + new_plants
+    return Census(sizes, x, M, r)
