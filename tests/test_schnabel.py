@@ -250,6 +250,17 @@ def test_ten_thousand_captures(method):
     assert got.sd == pytest.approx(size(census, method).sd, rel=0.05)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_very_many_small_samples(method):
+    got = size(Census([1] * 3000, 40, 5, 5), method, sd="bootstrap")
+    assert (got.estimate, got.sd, got.lower, got.upper) == pytest.approx((40, 0, 40, 40), abs=1e-9)
+
+
+def test_mean_of_x_after_very_many_small_samples():
+    chance = schnabel.distribution(2000, [1] * 3000)
+    assert chance @ chance.index == pytest.approx(2000 * (1 - (1 - 1 / 2000) ** 3000), rel=1e-10)
+
+
 def test_simulation_follows_the_joint_distribution():
     rng = np.random.default_rng(1)
     censuses = [schnabel.simulate(5, [2, 0, 2], 3, rng=rng) for _ in range(3000)]

@@ -73,7 +73,7 @@ class Census:
     ----------
     sample_sizes
         The number caught on each occasion, plants included: at most 50,000 in all. An occasion
-        with no catch is allowed, and changes no estimate.
+        with no catch is allowed. It counts as no sample at all, so it changes no estimate.
     distinct_targets
         The different individuals caught at least once, not counting plants.
     plants

@@ -17,9 +17,10 @@ NEGLIGIBLE = 1e-30
 Law = tuple[np.ndarray, np.ndarray]  # values, and the chance of each
 
 
-def _law(values: np.ndarray, steps: np.ndarray) -> Law:
-    """A distribution from the ratio of each chance to the one before."""
-    log = np.append(0, np.cumsum(np.log(steps)))
+def _law(values: np.ndarray, top: np.ndarray, bottom: np.ndarray) -> Law:
+    """A distribution in which each chance is top / bottom times the one before."""
+    # After hundreds of samples h underflows at small x, whose chance is nil in any case.
+    log = np.append(0, np.cumsum(np.log(top / np.maximum(bottom, 1e-250))))
     chance = np.exp(log - log.max())
     return values, chance / chance.sum()
 
@@ -33,7 +34,7 @@ class Ratios(NamedTuple):
     def law(self, N: float) -> Law:
         """The distribution of X among N targets: P(x) / P(x - 1) = (N - x + 1) / h(x)."""
         x = self.x[self.x <= float(N)]
-        return _law(x, (float(N) - x[:-1]) / self.h[1 : len(x)])
+        return _law(x, float(N) - x[:-1], self.h[1 : len(x)])
 
 
 def _recur(barred: Iterable[float], z: int, M: int) -> Ratios:
@@ -69,7 +70,7 @@ def plants_given_seen(N: float, M: int, w: int) -> Law:
     """The distribution of R among w distinct individuals, which is hypergeometric."""
     r = np.arange(max(0, w - N), min(M, w) + 1)
     k = r[:-1].astype(float)
-    return _law(r, (M - k) * (w - k) / ((k + 1) * (float(N) - w + k + 1)))
+    return _law(r, (M - k) * (w - k), (k + 1) * (float(N) - w + k + 1))
 
 
 def plants_given_targets(sizes: Counts, M: int, x: int) -> Law:
@@ -78,7 +79,7 @@ def plants_given_targets(sizes: Counts, M: int, x: int) -> Law:
     possible = (x <= w) & (w <= x + M)
     w, h = w[possible], h[possible]
     r = w - x
-    return _law(r, (M - r[:-1]) * w[1:] / (r[1:] * h[1:]))
+    return _law(r, (M - r[:-1]) * w[1:], r[1:] * h[1:])
 
 
 def likely(law: Law) -> Law:

@@ -55,13 +55,16 @@ def petersen(M: int, x: ArrayLike, r: ArrayLike) -> tuple[np.ndarray, np.ndarray
 
 
 def mle(sizes: Counts, M: int, x: int) -> float:
-    """The last N at which the likelihood rises. Whole numbers keep ties exact."""
+    """The last N at which the likelihood rises."""
     if x == sum(sizes):
         return math.inf
     repeats = Counter(s for s in sizes if s)
 
     def stops_rising(N: int) -> bool:
-        missed = math.prod((N + M - s) ** n for s, n in repeats.items())
+        log_missed = sum(n * math.log1p(-s / (N + M)) for s, n in repeats.items())
+        if not math.isclose(log_missed, log_unseen := math.log1p(-x / N), rel_tol=1e-12):
+            return log_missed < log_unseen
+        missed = math.prod((N + M - s) ** n for s, n in repeats.items())  # settle a near tie
         return N * missed <= (N - x) * (N + M) ** repeats.total()
 
     return first_true(stops_rising, x + 1) - 1
