@@ -18,6 +18,11 @@ parts:
       - file: chapters/09_judging_estimators
       - file: chapters/10_broken_assumptions
       - file: chapters/11_planning
+  - caption: Several samples
+    numbered: 1
+    chapters:
+      - file: chapters/12_schnabel
+      - file: chapters/13_schnabel_estimators
   - caption: Appendices
     chapters:
       - file: chapters/setup

@@ -4,7 +4,7 @@ Each model family is a module with a ``fit`` function, which returns a :class:`F
 ``simulate`` function.
 """
 
-from . import datasets, explore, petersen, plant, studies
+from . import datasets, explore, petersen, plant, schnabel, studies
 from .core.errors import FitWarning, InputError
 from .core.result import Estimate, Fit
 from .style import book_style
@@ -19,5 +19,6 @@ __all__ = [
     "explore",
     "petersen",
     "plant",
+    "schnabel",
     "studies",
 ]

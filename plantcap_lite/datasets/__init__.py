@@ -1,5 +1,6 @@
 """The data that the book analyses."""
 
+from .censuses import closed_populations
 from .street_counts import s_night
 
-__all__ = ["s_night"]
+__all__ = ["closed_populations", "s_night"]
