@@ -1,0 +1,118 @@
+"""The size of a run, by any of the family's methods."""
+
+from collections.abc import Hashable, Iterable
+
+import pandas as pd
+
+from ..core import checks
+from ..core.errors import InputError
+from ..core.plots import plot_draws
+from ..core.sampling import convergence, convergence_warnings
+from . import posterior
+from .moments import Moments
+from .result import RunFit
+from .samples import read
+from .scaling import VARIANCES, line_warnings
+
+METHODS = {
+    "moments": "method of moments",
+    "mmd": "moment-matching Dirichlet model",
+    "ardm": "reverse Dirichlet-multinomial model",
+}
+PRIORS = {"ar1": "AR(1)", "dirichlet": "flat Dirichlet"}
+
+
+def fit(
+    table: pd.DataFrame,
+    counted_groups: Iterable[Hashable],
+    count: float,
+    method: str = "moments",
+    *,
+    variance: str = "scaled",
+    prior: str = "ar1",
+    psi: float = 2.0,
+    count_se: float = 0.0,
+    chains: int = 12,
+    draws: int = 1500,
+    level: float = 0.95,
+    rng: checks.Seed = None,
+) -> RunFit:
+    """Estimate the size of a run from weekly genetic samples and a full count of some groups.
+
+    Parameters
+    ----------
+    table
+        A row for each week and group. :mod:`plantcap_lite.genetic` lists the columns and says
+        how untidy tables are read.
+    counted_groups, count
+        The groups that were counted in full, and their total over the season.
+    method
+        ``"moments"`` divides the count by its estimated share of the run, and gives the normal
+        interval. ``"ardm"`` is the approximate reverse Dirichlet-multinomial model, and ``"mmd"``
+        the Dirichlet model that matches its moments. These two report posterior means, and take
+        up to 200 weeks, 40 groups, 1,200 pairs of them, and 5,000 fish a week.
+    variance
+        For ``"moments"``: ``"scaled"`` or ``"alt"``, as in :func:`scale`. ``"naive"`` takes the
+        standard errors as they are, which is right only if they already describe the population.
+    prior
+        For ``"mmd"`` and ``"ardm"``: ``"ar1"`` links each week in the table to the next.
+        ``"dirichlet"`` is flat in each week; its draws are independent.
+    psi
+        The AR(1) prior's SD for each group's log share, before the shares are scaled to add to
+        one. From 0.1 to 20; 2 suits about four groups.
+    count_se
+        The standard error of the count, taken to be independent of the samples. The Bayesian
+        methods give the true count a log-normal distribution with this SD.
+    chains, draws
+        The number of chains, and the draws kept from each after a warm-up. Convergence is checked
+        for the total, each group's part and phi.
+    level
+        The level of the intervals.
+    rng
+        A seed or Generator.
+
+    Examples
+    --------
+    >>> from plantcap_lite.datasets import taku_like
+    >>> fit(taku_like(), counted_groups=["lake_a", "lake_b"], count=34351)["size"]
+    49,874 (SD 1,523; interval 46,889 to 52,859)
+    """
+    samples = read(table)
+    counted, count = samples.counted(counted_groups), checks.positive("count", count)
+    title = f"Genetic mark-recapture, {METHODS[checks.choice('method', method, METHODS)]}"
+    checks.choice("variance", variance, VARIANCES)
+    checks.choice("prior", prior, PRIORS)
+    if not 0.1 <= (psi := checks.number("psi", psi)) <= 20:
+        raise InputError(f"psi is {psi:g}; expected a number from 0.1 to 20.")
+    if not 0 <= (count_se := checks.number("count_se", count_se)) <= count:
+        raise InputError(f"count_se is {count_se:g}; expected a number from 0 to the count.")
+    chains, draws = checks.count("chains", chains, 1, 1000), checks.count("draws", draws, 10)
+    rng = checks.generator(rng)
+
+    moments = Moments(samples, counted, count, count_se, variance, checks.level(level))
+    warnings = line_warnings(samples)
+    if method == "moments":
+        if variance == "naive" and not samples.se[:, counted].any():
+            warnings.append(
+                "The counted groups' standard errors are all 0, so the naive interval ignores "
+                "every error in the samples. Use variance='scaled'."
+            )
+        return RunFit(
+            f"{title}, {variance} variance", moments, warnings=warnings + moments.warnings()
+        )
+    if moments.counted_share == 0:  # any finite answer would be the prior's alone
+        return RunFit(title, moments, warnings=warnings + moments.warnings())
+
+    posterior.check(samples, method, chains * draws)
+    drawn = posterior.Posterior(
+        moments, method, psi if prior == "ar1" else None, (chains, draws), rng
+    )
+    mixing = convergence(drawn.draws)
+    return RunFit(
+        f"{title}, {PRIORS[prior]} prior",
+        drawn,
+        warnings=warnings + drawn.warnings() + convergence_warnings(mixing),
+        draws=drawn.draws,
+        convergence=mixing,
+        picture=plot_draws,
+    )

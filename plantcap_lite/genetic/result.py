@@ -1,0 +1,89 @@
+"""A fitted run, which can be broken down by week and group."""
+
+from __future__ import annotations
+
+from dataclasses import astuple
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..core import checks
+from ..core.plots import plain
+from ..core.result import COLUMNS, Estimate, Fit
+from ..core.sampling import summarise
+from .moments import Moments
+from .posterior import Posterior
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class RunFit(Fit):
+    """What :func:`fit` returns: a :class:`~plantcap_lite.Fit` that also gives weekly results.
+
+    ``"size"`` is the whole run, and ``"size[lake_a]"`` one group's part of it. Under the AR(1)
+    prior, ``"phi"`` is the correlation between the scores of neighbouring weeks.
+
+    Examples
+    --------
+    >>> import plantcap_lite as pc
+    >>> run = pc.genetic.fit(pc.datasets.taku_like(), ["lake_a", "lake_b"], 34351)
+    >>> run.proportions().head(1).round(2)
+       week   group  estimate    sd  lower  upper
+    0     1  lake_a      0.03  0.06    0.0   0.36
+    >>> run.sizes(by="week").head(1).round()
+       week  estimate    sd  lower   upper
+    0     1     988.0  30.0  928.0  1047.0
+    """
+
+    def __init__(self, title: str, source: Moments | Posterior, **rest: Any) -> None:
+        self._source, self._samples = source, source.samples
+        estimates: dict[str, Any] = {"size": source.size()}
+        for k, group in enumerate(self._samples.groups):
+            estimates[f"size[{group}]"] = partial(self._part, slice(None), k)
+        for name, draws in rest.get("draws", {}).items():
+            estimates[name] = partial(summarise, draws, source.level, mean=True)
+        super().__init__(title, estimates, level=source.level, **rest)
+
+    def _part(self, t: int | slice, k: int | slice) -> Estimate:
+        cells = np.zeros(self._samples.share.shape)
+        cells[t, k] = 1
+        return self._source.part(cells)
+
+    def _cells(self, estimate: Any) -> pd.DataFrame:
+        rows = [astuple(estimate(t, k)) for t, k in np.ndindex(self._samples.share.shape)]
+        return self._samples.frame().join(pd.DataFrame(rows, columns=COLUMNS))
+
+    def proportions(self) -> pd.DataFrame:
+        """Each group's share of each week's run: week, group, estimate, sd, lower and upper."""
+        return self._cells(self._source.proportion)
+
+    def sizes(self, by: str | None = None) -> pd.DataFrame:
+        """The fish in each week and group, or their totals ``by="week"`` or ``by="group"``."""
+        if by is None:
+            return self._cells(self._part)
+        if checks.choice("by", by, ("week", "group")) == "week":
+            labels = self._samples.weeks
+            parts = [self._part(t, slice(None)) for t in range(len(labels))]
+        else:
+            labels = self._samples.groups
+            parts = [self[f"size[{group}]"] for group in labels]
+        return pd.DataFrame(map(astuple, parts), labels.rename(by), COLUMNS).reset_index()
+
+    def plot_proportions(self, ax: Axes | None = None) -> Axes:
+        """Draw each group's weekly share and its interval, on ``ax`` or a new figure."""
+        if ax is None:
+            import matplotlib.pyplot as plt
+
+            ax = plt.subplots()[1]
+        weeks = self._samples.weeks
+        x = weeks if weeks.dtype.kind in "iufM" else [plain(week) for week in weeks]
+        for k, (group, rows) in enumerate(self.proportions().groupby("group", sort=False)):
+            marker = "osD^vP*"[k % 7]
+            (line,) = ax.plot(x, rows["estimate"], marker=marker, markersize=4, label=plain(group))
+            ax.fill_between(x, rows["lower"], rows["upper"], fc=line.get_color(), alpha=0.15)
+        ax.set(xlabel="Week", ylabel="Share of the week's run", ylim=(0, 1))
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+        return ax
