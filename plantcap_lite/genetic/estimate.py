@@ -108,10 +108,14 @@ def fit(
         moments, method, psi if prior == "ar1" else None, (chains, draws), rng
     )
     mixing = convergence(drawn.draws)
+    remedy = " Or use method='mmd', which has no latent counts to slow it." * (
+        method == "ardm" and prior == "ar1"
+    )
+    warnings += drawn.warnings() + [text + remedy for text in convergence_warnings(mixing)]
     return RunFit(
         f"{title}, {PRIORS[prior]} prior",
         drawn,
-        warnings=warnings + drawn.warnings() + convergence_warnings(mixing),
+        warnings=warnings,
         draws=drawn.draws,
         convergence=mixing,
         picture=plot_draws,

@@ -22,8 +22,9 @@ class Reverse:
     def __init__(self, samples: Samples, chains: int, rng: np.random.Generator) -> None:
         precision, (T, K) = flat.precision(samples), samples.share.shape
         self.n = samples.n[:, None]
-        self.counts = self.n * samples.share
-        self.X = np.stack([flat.latent_counts(samples, t, chains, rng) for t in range(T)], axis=1)
+        self.counts = np.stack(
+            [flat.latent_counts(samples, t, chains, rng) for t in range(T)], axis=1
+        )
         tables = list(map(flat.log_weights, samples.share, precision, samples.n))
         self.weights = np.concatenate(tables, axis=None)
         lengths = np.repeat(samples.n + 1, K)
@@ -32,17 +33,17 @@ class Reverse:
         self.report = np.log(samples.share + 0.1 / (1 + self.n))
 
     def log_likelihood(self, Z: np.ndarray) -> np.ndarray:
-        return (self.X * np.log(normalised(np.exp(Z)))).sum(axis=(1, 2))
+        return (self.counts * np.log(normalised(np.exp(Z)))).sum(axis=(1, 2))
 
     def slope(self, Z: np.ndarray) -> np.ndarray:
-        return self.X - self.n * normalised(np.exp(Z))
+        return self.counts - self.n * normalised(np.exp(Z))
 
     def update(self, Z: np.ndarray, rng: np.random.Generator) -> None:
         """Pair the groups at random, and propose to share out each pair's fish afresh.
 
         The proposal is binomial, with log odds between the population's and the laboratory's.
         """
-        K, X, weights = Z.shape[-1], self.X, self.weights
+        K, X, weights = Z.shape[-1], self.counts, self.weights
         pull = self.trust * (self.report - Z)
         for _ in range(3):
             i, j = rng.permutation(K)[: K // 2 * 2].reshape(2, -1)
@@ -69,7 +70,7 @@ class Matched:
         self.idle = 1.0 * (~self.seen | ~several[:, None])  # gammaln(1) is 0
         self.log_share = np.log(np.where(samples.share > 0, samples.share, 1))
         self.n = samples.n[:, None]
-        self.counts = samples.share / samples.beta_tilde[:, None]
+        self.counts = samples.share[None] / samples.beta_tilde[:, None]
 
     def log_likelihood(self, Z: np.ndarray) -> np.ndarray:
         share = normalised(np.exp(Z)) * self.seen

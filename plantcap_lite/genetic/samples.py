@@ -158,7 +158,7 @@ def read(table: pd.DataFrame, weighted: bool = True) -> Samples:
     for name, wanted in ("proportion", rows > 0), ("se", (share > 0) & (share < 1)):
         for i, j in np.argwhere(np.isnan(cells[name]) & wanted & sampled[:, None]):
             raise InputError(
-                f"{name} is blank in week {weeks[i]}, group {groups[j]}; expected {RANGES[name][1]}."
+                f"{name} is blank in week {weeks[i]}, group {groups[j]}; expected a number."
             )
     slack = 0.01 * max(2, K**0.5)
     for i in np.flatnonzero(sampled & (abs(total - 1) > slack + 1e-9)):

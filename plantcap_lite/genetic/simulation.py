@@ -48,10 +48,11 @@ def simulate(
 
     Examples
     --------
-    >>> simulate(pd.DataFrame({"lake": [0.7], "river": [0.3]}), 50, rng=1).round(2)
+    >>> truth = pd.DataFrame({"lake": [0.7], "river": [0.3]}, index=[27])
+    >>> simulate(truth, sample_sizes=50, rng=1).round(2)
        week  group  proportion    se  sample_size  weight
-    0     0   lake        0.74  0.06           50     1.0
-    1     0  river        0.26  0.06           50     1.0
+    0    27   lake         0.8  0.06           50     1.0
+    1    27  river         0.2  0.06           50     1.0
     """
     try:
         truth = np.atleast_2d(np.asarray(proportions, dtype=float))
