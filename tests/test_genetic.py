@@ -1,3 +1,4 @@
+import datetime
 import itertools
 import json
 import math
@@ -259,6 +260,14 @@ def test_untidy_tables_give_the_tidy_answer(taku):
         pd.concat([taku, idle]),
     ):
         assert np.allclose(pc.genetic.fit(table, LAKES, COUNT).table().loc[tidy.index], tidy)
+
+
+@pytest.mark.parametrize("label", [int, str, datetime.date.fromordinal])
+def test_shuffled_weeks_are_put_in_order(taku, label):
+    table = taku.assign(week=taku["week"].map(label).astype(object)).sample(frac=1, random_state=0)
+    got = pc.genetic.inflation(table)["beta"]
+    assert got.index.tolist() == [label(week) for week in range(1, 13)]
+    assert np.allclose(got, pc.genetic.inflation(taku)["beta"])
 
 
 @pytest.mark.parametrize(("method", "prior"), [("moments", "ar1"), *BAYES])

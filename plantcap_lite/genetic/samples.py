@@ -79,9 +79,15 @@ class Samples:
 
 
 def _labels(column: pd.Series, sort: bool) -> tuple[np.ndarray, pd.Index]:
-    codes, labels = pd.factorize(column, sort=sort)
+    """Each row's place among the labels. Text keeps its order, unless it spells numbers."""
+    kind = pd.api.types.infer_dtype(column)
+    codes, labels = pd.factorize(column, sort=sort and not kind.startswith(("string", "mixed")))
     if codes.min() < 0:
         raise InputError(f"{column.name} is blank in row {column.index[codes.argmin()]}.")
+    if sort and kind.startswith(("string", "mixed")):
+        numbers = pd.to_numeric(labels, errors="coerce")
+        if numbers.notna().all():
+            return numbers.argsort().argsort()[codes], labels[numbers.argsort()]
     return codes, labels
 
 
@@ -124,8 +130,7 @@ def read(table: pd.DataFrame, weighted: bool = True) -> Samples:
             )
     if table.empty:
         raise InputError("The table has no rows; expected one for each week and group.")
-    ordered = table["week"].dtype.kind in "iufM" or table["week"].dtype == "category"
-    (t, weeks), (k, groups) = _labels(table["week"], ordered), _labels(table["group"], False)
+    (t, weeks), (k, groups) = _labels(table["week"], True), _labels(table["group"], False)
     T, K = len(weeks), len(groups)
     if K < 2 or T * K > MAX_CELLS:
         raise InputError(
