@@ -23,6 +23,11 @@ parts:
     chapters:
       - file: chapters/12_schnabel
       - file: chapters/13_schnabel_estimators
+  - caption: Genetic marks
+    numbered: 1
+    chapters:
+      - file: chapters/14_sample_to_population
+      - file: chapters/15_genetic_mark_recapture
   - caption: Appendices
     chapters:
       - file: chapters/setup

@@ -4,7 +4,7 @@ Each model family is a module with a ``fit`` function, which returns a :class:`F
 ``simulate`` function.
 """
 
-from . import datasets, explore, petersen, plant, schnabel, studies
+from . import datasets, explore, genetic, petersen, plant, schnabel, studies
 from .core.errors import FitWarning, InputError
 from .core.result import Estimate, Fit
 from .style import book_style
@@ -17,6 +17,7 @@ __all__ = [
     "book_style",
     "datasets",
     "explore",
+    "genetic",
     "petersen",
     "plant",
     "schnabel",
