@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-MIME = "application/vnd.plantcap.agreement+json"
 ERRORS = 3  # a gap of up to this many Monte Carlo errors is put down to chance
 
 
@@ -51,8 +50,8 @@ class Agreement:
         counts = ", ".join(f"{n} {text}" for text, n in parts.items() if n)
         return f"{self.table}: of {sum(parts.values())} printed figures, {counts}"
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        return {"text/plain": repr(self), MIME: asdict(self)}
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        return {"text/plain": repr(self)}, {"agreement": asdict(self)}
 
 
 def compare(
