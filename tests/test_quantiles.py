@@ -89,6 +89,7 @@ def test_error_matches_the_spread_far_from_zero(method, rho, chains, draws):
 def test_error_matches_the_spread_of_skewed_and_of_whole_draws():
     runs = simulate(2000, 0.5, chains=400, rng=3)
     assert error_over_spread(np.exp(runs), "boxcox") == pytest.approx(1, abs=0.15)
+    assert error_over_spread(np.exp(3 * runs), "empirical") == pytest.approx(1, abs=0.15)
     assert error_over_spread(np.round(20 * runs), "empirical") == pytest.approx(1, abs=0.15)
 
 

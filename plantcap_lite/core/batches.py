@@ -72,7 +72,9 @@ def smooth_quantile_error(x: np.ndarray, probability: float) -> float:
         return 0.0
     q, sd = quantile(x, probability), x.std(ddof=1)
     spread = min(sd, np.ptp(np.quantile(x, [0.25, 0.75])) / 1.34) or sd
-    width = max(0.9 * spread * x.size**-0.2, 0.5 * is_whole(x))  # Silverman's rule
+    # Silverman's width, unless it would reach too few draws in a long tail, or too few integers.
+    tenth_nearest = np.partition(np.abs(x - q), 10, axis=None)[10]
+    width = max(0.9 * spread * x.size**-0.2, tenth_nearest, 0.5 * is_whole(x))
     density = np.exp(-0.5 * ((x - q) / width) ** 2).mean() / (width * math.sqrt(2 * math.pi))
     return _share_error(x, q, probability) / density
 

@@ -25,7 +25,7 @@ def _formulas(counts: np.ndarray) -> dict[str, float]:
 
 
 def estimates(y: np.ndarray, level: float) -> tuple[dict[str, Estimate], list[str]]:
-    """The estimates, with large-sample SDs and symmetric intervals, and any warnings.
+    """The estimates, with large-sample SDs and Wald intervals that stop at 0, and any warnings.
 
     The SDs come from the delta method, taking the number of animals with each history as Poisson.
     For a count of animals we then take off its own Poisson variance, which is no error of ours.
@@ -49,7 +49,7 @@ def estimates(y: np.ndarray, level: float) -> tuple[dict[str, Estimate], list[st
         variance -= value if name.startswith(("size", "recruits")) else 0
         sd = np.sqrt(max(variance, 0)) if np.isfinite(value) else np.nan
         reach = ndtri((1 + level) / 2) * sd
-        found[name] = Estimate(value, sd, value - reach, value + reach)
+        found[name] = Estimate(value, sd, max(value - reach, min(value, 0)), value + reach)
 
     troubles = {
         "The formulas divide by zero for {}, because an occasion has no recaptures or none of its "

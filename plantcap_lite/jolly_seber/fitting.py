@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 HEADLINE = ["size", "survival", "capture", "survival_sd"]
 WARM_UP, FIRST_DRAWS, MORE_DRAWS = 400, 2000, 6000
 MAX_AUGMENT, MAX_CHAINS, MAX_STORED = 10**9, 1000, 50_000_000
-MAX_PULL = 0.45  # a shift of this many SDs takes a 95% interval's coverage to 92.7%
+MAX_PULL = 0.45  # a shift of this many SDs takes a 95% interval's coverage down to 92.7%
 
 
 def _warmed_up(

@@ -20,7 +20,7 @@ def checked(histories: ArrayLike) -> np.ndarray:
     try:
         y = np.asarray(histories)
     except ValueError:
-        y = np.asarray(histories, dtype=object)
+        y = np.fromiter(histories, dtype=object)  # type: ignore[arg-type]
     if y.ndim == 1 and y.dtype == object:
         lengths = [len(row) if isinstance(row, Sized) else 1 for row in y]
         for row, length in enumerate(lengths, 1):
