@@ -28,6 +28,15 @@ parts:
     chapters:
       - file: chapters/14_sample_to_population
       - file: chapters/15_genetic_mark_recapture
+  - caption: Open populations
+    numbered: 1
+    chapters:
+      - file: chapters/19_jolly_seber
+  - caption: Monte Carlo error
+    numbered: 1
+    chapters:
+      - file: chapters/20_interval_endpoints
+      - file: chapters/21_bats
   - caption: Appendices
     chapters:
       - file: chapters/setup

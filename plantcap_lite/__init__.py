@@ -4,7 +4,7 @@ Each model family is a module with a ``fit`` function, which returns a :class:`F
 ``simulate`` function.
 """
 
-from . import datasets, explore, genetic, petersen, plant, schnabel, studies
+from . import datasets, explore, genetic, jolly_seber, petersen, plant, quantiles, schnabel, studies
 from .core.errors import FitWarning, InputError
 from .core.result import Estimate, Fit
 from .style import book_style
@@ -18,8 +18,10 @@ __all__ = [
     "datasets",
     "explore",
     "genetic",
+    "jolly_seber",
     "petersen",
     "plant",
+    "quantiles",
     "schnabel",
     "studies",
 ]

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .errors import warn
+from .batches import as_chains, quantile_error
+from .errors import InputError, warn
 from .plots import plot_intervals
 
 if TYPE_CHECKING:
@@ -121,6 +122,25 @@ class Fit:
         """A row for each parameter, with the columns estimate, sd, lower and upper."""
         names = pd.Index(list(self), name="parameter")
         return pd.DataFrame([astuple(self[name]) for name in self], names, COLUMNS)
+
+    def monte_carlo_error(self) -> pd.DataFrame:
+        """The SD of each interval's ``lower`` and ``upper`` end over reruns of the sampler.
+
+        It comes from batch means, and has a row for each parameter in ``draws``.
+
+        >>> draws = {"size": np.random.default_rng(1).normal(500, 40, (4, 1000))}
+        >>> Fit("Example", {}, level=0.95, draws=draws).monte_carlo_error().round().to_numpy()
+        array([[1., 2.]])
+        """
+        if not self.draws:
+            raise InputError(
+                f"This fit ({self.title}) has no draws, and so no Monte Carlo error; "
+                "expected a fit by a method that samples."
+            )
+        ends = (1 - self.level) / 2, (1 + self.level) / 2
+        chains = (as_chains(f"draws[{name!r}]", x) for name, x in self.draws.items())
+        errors = [[quantile_error(x, end) for end in ends] for x in chains]
+        return pd.DataFrame(errors, pd.Index(list(self.draws), name="parameter"), COLUMNS[2:])
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the picture that suits the method, on ``ax`` or a new figure. Returns the axes."""

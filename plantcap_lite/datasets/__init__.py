@@ -1,7 +1,8 @@
 """The data that the book analyses."""
 
+from .bats import leisler_bats
 from .censuses import closed_populations
 from .street_counts import s_night
 from .taku import taku_like
 
-__all__ = ["closed_populations", "s_night", "taku_like"]
+__all__ = ["closed_populations", "leisler_bats", "s_night", "taku_like"]
