@@ -6,6 +6,7 @@ from .model import Model
 from .survey import Survey
 
 FEW = 5
+NEARLY_ALL = 0.15  # the share missed below which the default interval can cover too rarely
 
 
 def where(names: list[str]) -> str:
@@ -15,7 +16,7 @@ def where(names: list[str]) -> str:
     return f" in {', '.join(names[:3])}{more}" if names else ""
 
 
-def _doubt(s: Survey, bayesian: bool, wald: bool) -> str:
+def _doubt(s: Survey, bayesian: bool, wald: bool, uniform: bool) -> str:
     if s.maybe == s.plants:
         result = "The prior decides the answer" if bayesian else "The size has no estimate"
         return (
@@ -39,6 +40,12 @@ def _doubt(s: Survey, bayesian: bool, wald: bool) -> str:
             f"Fewer than {FEW} plants{{}} are known to have been missed, and a normal "
             "approximation then covers the truth less often than it claims. Use method='exact'."
         )
+    if bayesian and uniform and s.no < min(FEW, NEARLY_ALL * (s._caught + s.no)):
+        return (
+            "Nearly every sure plant{} was counted. The uniform prior doubts so good a count, so "
+            "the lower limit may be a little too high. Compare prior=Prior(capture=(0.5, 0.5)), "
+            "or use more plants."
+        )
     return ""
 
 
@@ -46,5 +53,5 @@ def doubts(model: Model, bayesian: bool, wald: bool) -> list[str]:
     """One sentence for each kind of trouble, however many classes have it."""
     found = defaultdict(list)
     for name, survey in model.classes.items():
-        found[_doubt(survey, bayesian, wald)].append(name)
+        found[_doubt(survey, bayesian, wald, model.prior.capture == (1, 1))].append(name)
     return [text.format(where(names)) for text, names in found.items() if text]

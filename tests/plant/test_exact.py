@@ -173,3 +173,10 @@ def test_default_interval_covers_in_the_six_published_settings(classes, identify
     truth = {"size": sum(N for N, _, _ in classes)}
     study = pc.studies.run(simulate, lambda s, rng: pc.plant.fit(s), truth, rng=0, progress=False)
     assert 0.93 <= study.table()["coverage"].item() <= 0.98
+
+
+def test_a_nearly_perfect_count_warns_unless_the_prior_allows_for_it():
+    s = Survey(1500, 14, 0, 1)
+    with pytest.warns(pc.FitWarning, match="Nearly every sure plant was counted"):
+        uniform = pc.plant.fit(s)["size"]
+    assert pc.plant.fit(s, prior=Prior(capture=(0.5, 0.5)))["size"].lower < uniform.lower
