@@ -7,13 +7,13 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import betaln, softmax
+from scipy.special import betaln
 
 from .core import checks
 from .core.errors import InputError
+from .core.inversion import FEW_RECAPTURES, unmarked_interval
 from .core.plots import plot_curve
 from .core.result import Estimate, Fit
-from .core.search import first_true
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 __all__ = ["fit", "simulate"]
 
 MAX_COUNT = 10_000_000
-FEW_RECAPTURES = 7
 
 
 def _petersen(M: int, Y: int, R: int) -> tuple[float, float]:
@@ -42,32 +41,13 @@ def _bailey(M: int, Y: int, R: int) -> tuple[float, float]:
 ESTIMATORS = {"chapman": _chapman, "petersen": _petersen, "bailey": _bailey}
 
 
-def _tails(N: int, M: int, Y: int, R: int) -> tuple[float, float]:
-    """The chances of at most R and at least R recaptures, from ratios of neighbouring terms.
-
-    scipy's hypergeometric tails take seconds at the sizes that the search passes through.
-    """
-    mean = M * Y / N
-    reach = 15 * math.sqrt(mean) + 40
-    r = np.arange(max(0, M + Y - N, int(mean - reach)), min(M, Y, int(mean + reach)) + 1.0)
-    k = r[:-1]
-    steps = np.log((M - k) * (Y - k) / ((k + 1) * (N - M - Y + k + 1)))
-    chance = softmax(np.append(0, np.cumsum(steps)))
-    return chance[r <= R].sum(), chance[r >= R].sum()
-
-
-def exact_interval(M: int, Y: int, R: int, level: float) -> tuple[float, float]:
-    """The sizes at which R recaptures lie in neither tail of their distribution."""
-    tail = (1 - level) / 2 * (1 + 1e-9)  # a tail that equals the bound does not exceed it
-    seen = M + Y - R
-    lower = first_true(lambda N: _tails(N, M, Y, R)[0] > tail, seen)
-    if R == 0:
-        return lower, math.inf
-    return lower, first_true(lambda N: _tails(N, M, Y, R)[1] <= tail, seen, 1e30) - 1
+def _interval(M: int, Y: int, R: int, level: float) -> tuple[float, float]:
+    lower, upper = unmarked_interval(M, Y, R, level)
+    return lower + M, upper + M
 
 
 def _plot_likelihood(M: int, Y: int, R: int, ax: Axes, fit: Fit) -> None:
-    lower, upper = exact_interval(M, Y, R, 0.995)
+    lower, upper = _interval(M, Y, R, 0.995)
     upper = min(upper, 3 * fit["size"].upper, 30 * lower)
     N = np.unique(np.linspace(lower, upper + 1, 400).round())
     log = betaln(N - Y + 1, Y + 1) - betaln(N - M - Y + R + 1, Y - R + 1)
@@ -123,7 +103,7 @@ def fit(
         )
     return Fit(
         f"Two samples, {method.capitalize()}'s estimator",
-        {"size": Estimate(estimate, math.sqrt(variance), *exact_interval(M, Y, R, level))},
+        {"size": Estimate(estimate, math.sqrt(variance), *_interval(M, Y, R, level))},
         level=level,
         warnings=warnings,
         picture=partial(_plot_likelihood, M, Y, R),

@@ -15,6 +15,13 @@ if TYPE_CHECKING:
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 
 
+def axes(ax: Axes | None) -> Axes:
+    """The caller's axes, or those of a new figure."""
+    import matplotlib.pyplot as plt
+
+    return ax or plt.subplots()[1]
+
+
 def plain(text: object) -> str:
     """A label that matplotlib will not read as mathematics."""
     return str(text).replace("$", r"\$")

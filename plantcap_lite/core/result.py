@@ -13,7 +13,7 @@ import pandas as pd
 
 from .batches import as_chains, quantile_error
 from .errors import InputError, warn
-from .plots import plot_intervals
+from .plots import axes, plot_intervals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -144,11 +144,7 @@ class Fit:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the picture that suits the method, on ``ax`` or a new figure. Returns the axes."""
-        if ax is None:
-            import matplotlib.pyplot as plt
-
-            ax = plt.subplots()[1]
-        self._picture(ax, self)
+        self._picture(ax := axes(ax), self)
         return ax
 
     def _printed(self) -> pd.DataFrame:
@@ -164,6 +160,6 @@ class Fit:
         return f"{self._caption()}\n{self._printed().to_string()}"
 
     def _repr_html_(self) -> str:
-        opening, rest = self._printed().to_html(border=0).split("\n", 1)
+        opening, rest = self._printed().to_html(border=0, classes="mathjax_ignore").split("\n", 1)
         caption = f'<caption style="caption-side: top">{escape(self._caption())}</caption>'
         return f"<div>{opening}\n{caption}\n{rest}</div>"

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import checks
-from ..core.plots import plain
+from ..core.plots import axes, plain
 from ..core.result import COLUMNS, Estimate, Fit
 from ..core.sampling import summarise
 from .moments import Moments
@@ -74,10 +74,7 @@ class RunFit(Fit):
 
     def plot_proportions(self, ax: Axes | None = None) -> Axes:
         """Draw each group's weekly share and its interval, on ``ax`` or a new figure."""
-        if ax is None:
-            import matplotlib.pyplot as plt
-
-            ax = plt.subplots()[1]
+        ax = axes(ax)
         weeks = self._samples.weeks
         x = weeks if weeks.dtype.kind in "iufM" else [plain(week) for week in weeks]
         for k, (group, rows) in enumerate(self.proportions().groupby("group", sort=False)):

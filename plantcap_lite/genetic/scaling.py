@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import warn
-from ..core.plots import plain
+from ..core.plots import axes, plain
 from .samples import Samples, read
 
 if TYPE_CHECKING:
@@ -159,10 +159,7 @@ def plot_variances(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     'Squared standard error'
     """
     samples = read(table, weighted=False)
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots()[1]
+    ax = axes(ax)
     x, beta, quality = samples.spread, samples.beta, r_squared(samples)
     for place, t in enumerate(np.flatnonzero(samples.n)):
         colour, marker = f"C{place}", "osD^vP*"[place % 7]

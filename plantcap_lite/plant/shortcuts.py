@@ -6,6 +6,7 @@ from fractions import Fraction
 from .. import petersen
 from ..core import checks
 from ..core.errors import InputError, warn
+from ..core.inversion import unmarked_interval
 from ..core.result import Estimate, Fit
 from .survey import Survey, one_survey
 
@@ -49,10 +50,8 @@ def extreme_readings(survey: Survey, *, level: float = 0.95) -> Fit:
     estimates, warnings = {}, []
     for reading, R in [("seen", s._caught + s._most_hidden), ("not seen", s._caught)]:
         size, variance = petersen.ESTIMATORS["chapman"](M, Y, R)
-        lower, upper = petersen.exact_interval(M, Y, R, level)
-        estimates[f"size[maybe {reading}]"] = Estimate(
-            size - M, variance**0.5, lower - M, upper - M
-        )
+        lower, upper = unmarked_interval(M, Y, R, level)
+        estimates[f"size[maybe {reading}]"] = Estimate(size - M, variance**0.5, lower, upper)
         if R == 0:
             warnings.append(
                 f'With "maybe" as {reading}, no plant was counted and the size has no upper '

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..core import checks
 from ..core.errors import InputError
+from ..core.histories import as_histories
 
 MAX_CAPTURES = 50_000  # the work grows with the square of this
 MAX_SIZE = 100_000_000
@@ -49,20 +50,6 @@ def check_design(size: int, sample_sizes: Counts, plants: int) -> tuple[int, tup
             f"size is {N} and plants is {M}: too few to fill the sample of {max(sizes)}."
         )
     return N, sizes, M
-
-
-def _zeros_and_ones(name: str, values: ArrayLike, axes: tuple[str, ...]) -> np.ndarray:
-    expected = f"expected 0s and 1s, arranged by {' and '.join(axes)}"
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} is {checks.shown(values)}; {expected}.") from None
-    if array.ndim != len(axes):
-        raise InputError(f"{name} has the shape {array.shape}; {expected}.")
-    if len(wrong := np.argwhere((array != 0) & (array != 1))):
-        place = ", ".join(f"{axis} {i + 1}" for axis, i in zip(axes, wrong[0]))
-        raise InputError(f"{name} has {array[tuple(wrong[0])]:g} at {place}; expected 0 or 1.")
-    return array == 1
 
 
 @dataclass(frozen=True)
@@ -139,18 +126,22 @@ class Census:
         >>> Census.from_histories([[1, 0], [1, 1], [0, 1]], is_plant=[0, 0, 1], plants=4)
         Census(sample_sizes=(2, 2), distinct_targets=2, plants=4, distinct_plants=1)
         """
-        caught = _zeros_and_ones("histories", histories, ("row", "column"))
+        caught = as_histories(histories)
         if not caught.any():
             raise InputError("histories has no 1 in it; expected at least one capture.")
         if is_plant is None:
             if plants is not None and checks.count("plants", plants):
                 raise InputError(f"plants is {plants}, so is_plant must say which rows are plants.")
             is_plant = np.zeros(len(caught))
-        planted = _zeros_and_ones("is_plant", is_plant, ("row",))
-        if len(planted) != len(caught):
+        flags = np.asarray(is_plant, dtype=object)
+        if flags.shape != (len(caught),):
             raise InputError(
-                f"is_plant has {len(planted)} values; expected one for each of {len(caught)} rows."
+                f"is_plant has {flags.size} values; expected one for each of {len(caught)} rows."
             )
+        for row in np.flatnonzero((flags != 0) & (flags != 1)):
+            shown = checks.shown(flags[row])
+            raise InputError(f"is_plant is {shown} in row {row + 1}; expected 0 or 1.")
+        planted = flags.astype(bool)
         M = checks.count("plants", planted.sum() if plants is None else plants, planted.sum())
         seen = caught.sum(axis=1) > 0
         return cls(caught.sum(axis=0), seen[~planted].sum(), M, seen[planted].sum())

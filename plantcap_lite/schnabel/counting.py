@@ -10,19 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..core.inversion import Law, law_from_ratios, marks_in_sample
 from .census import Counts, check_design
 
 NEGLIGIBLE = 1e-30
-
-Law = tuple[np.ndarray, np.ndarray]  # values, and the chance of each
-
-
-def _law(values: np.ndarray, top: np.ndarray, bottom: np.ndarray) -> Law:
-    """A distribution in which each chance is top / bottom times the one before."""
-    # After hundreds of samples h underflows at small x, whose chance is nil in any case.
-    log = np.append(0, np.cumsum(np.log(top / np.maximum(bottom, 1e-250))))
-    chance = np.exp(log - log.max())
-    return values, chance / chance.sum()
 
 
 class Ratios(NamedTuple):
@@ -34,7 +25,7 @@ class Ratios(NamedTuple):
     def law(self, N: float) -> Law:
         """The distribution of X among N targets: P(x) / P(x - 1) = (N - x + 1) / h(x)."""
         x = self.x[self.x <= float(N)]
-        return _law(x, float(N) - x[:-1], self.h[1 : len(x)])
+        return law_from_ratios(x, float(N) - x[:-1], self.h[1 : len(x)])
 
 
 def _recur(barred: Iterable[float], z: int, M: int) -> Ratios:
@@ -66,20 +57,13 @@ def gould_hopper_ratios(sizes: Counts, M: int) -> Ratios:
     return _recur(np.arange(z) / occasions, z, M)
 
 
-def plants_given_seen(N: float, M: int, w: int) -> Law:
-    """The distribution of R among w distinct individuals, which is hypergeometric."""
-    r = np.arange(max(0, w - N), min(M, w) + 1)
-    k = r[:-1].astype(float)
-    return _law(r, (M - k) * (w - k), (k + 1) * (float(N) - w + k + 1))
-
-
 def plants_given_targets(sizes: Counts, M: int, x: int) -> Law:
     """The distribution of R given X. It is free of N, because X is sufficient."""
     w, h = ratios(sizes, 0)
     possible = (x <= w) & (w <= x + M)
     w, h = w[possible], h[possible]
     r = w - x
-    return _law(r, (M - r[:-1]) * w[1:], r[1:] * h[1:])
+    return law_from_ratios(r, (M - r[:-1]) * w[1:], r[1:] * h[1:])
 
 
 def likely(law: Law) -> Law:
@@ -92,7 +76,7 @@ def joint_law(N: int, sizes: Counts, M: int) -> tuple[np.ndarray, np.ndarray, np
     """Each likely outcome's x, w and chance. W is the X of N + M targets and no plants."""
     parts = []
     for w, chance in zip(*likely(ratios(sizes, 0).law(N + M))):
-        r, given = plants_given_seen(N, M, w)
+        r, given = marks_in_sample(N, M, w)
         r, both = likely((r, chance * given))
         parts.append((w - r, np.full(len(r), w), both))
     xs, ws, chances = map(np.concatenate, zip(*parts))

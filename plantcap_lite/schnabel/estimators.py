@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from ..core import checks
 from ..core.errors import InputError, warn
+from ..core.inversion import Law
 from ..core.search import first_true
 from .census import Counts, check_design
-from .counting import Law, Ratios, gould_hopper_ratios, joint_law, likely, ratios
+from .counting import Ratios, gould_hopper_ratios, joint_law, likely, ratios
 
 METHODS = {
     "pathak": "Pathak-type estimator",

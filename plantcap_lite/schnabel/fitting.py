@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,17 +10,16 @@ import numpy as np
 
 from ..core import checks
 from ..core.errors import InputError
+from ..core.inversion import FEW_RECAPTURES, Law, invert, tails, unmarked_interval
 from ..core.plots import plot_curve
 from ..core.result import Estimate, Fit
-from ..core.search import first_true
 from . import counting, estimators
 from .census import Census, Counts, check_counts, check_samples
-from .counting import Law, Ratios
+from .counting import Ratios
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FEW_RECAPTURES = 7
 UNLIKE_PLANTS = 0.005  # in each tail, so at most 1 sound census in 100 is queried
 MAX_RESAMPLES = 1_000_000
 STRAYS = {
@@ -32,31 +30,12 @@ STRAYS = {
 CLASSICAL = {"schnabel": "Schnabel's estimator", "schumacher": "Schumacher-Eschmeyer estimator"}
 
 
-def _tails(law: Law, observed: int) -> tuple[float, float]:
-    values, chance = law
-    return chance[values <= observed].sum(), chance[values >= observed].sum()
-
-
-def _invert(law: Callable[[int], Law], x: int, z: int, level: float) -> tuple[float, float]:
-    """The sizes at which x distinct targets, of a possible z, lie in neither tail of their law."""
-    tail = (1 - level) / 2 * (1 + 1e-9)  # a tail that equals the bound does not exceed it
-    lower = first_true(lambda N: _tails(law(N), x)[1] > tail, x)
-    if x == z:
-        return lower, math.inf
-    return lower, first_true(lambda N: _tails(law(N), x)[0] <= tail, x, 1e30) - 1
-
-
-def _targets_given_seen(M: int, w: int, N: int) -> Law:
-    r, chance = counting.plants_given_seen(N, M, w)
-    return w - r, chance
-
-
 def _likelihood(table: Ratios, x: int, N: float) -> float:
     return table.law(N)[1][x - table.x[0]]
 
 
 def _plot_likelihood(table: Ratios, x: int, ax: Axes, fit: Fit) -> None:
-    lower, upper = _invert(table.law, x, table.x[-1], 0.995)
+    lower, upper = invert(table.law, x, table.x[-1], 0.995)
     N = np.unique(np.linspace(lower, min(upper, 30 * lower + 30) + 1, 400).round())
     likelihood = np.array([_likelihood(table, x, n) for n in N])
     plot_curve(ax, fit, N, likelihood / likelihood.max(), "Relative likelihood")
@@ -79,7 +58,7 @@ def _doubts(census: Census, table: Ratios) -> list[str]:
         )
     if M and r is not None:
         law = counting.plants_given_targets(census.sample_sizes, M, x)
-        if min(_tails(law, r)) < UNLIKE_PLANTS:
+        if min(tails(law, r)) < UNLIKE_PLANTS:
             doubts.append(
                 f"{r} different plants were seen, where the rest of the census suggests about "
                 f"{law[0] @ law[1]:.0f}. Check how the plants were chosen: if they differ from "
@@ -182,9 +161,9 @@ def fit(
 
     warnings = _doubts(census, table)
     if interval == "plants":
-        lower, upper = _invert(partial(_targets_given_seen, M, x + r), x, x + r, level)
+        lower, upper = unmarked_interval(M, x + r, r, level)
     else:
-        lower, upper = _invert(table.law, x, sum(sizes), level)
+        lower, upper = invert(table.law, x, sum(sizes), level)
         if method in STRAYS and not lower - 1 < estimate < upper + 1:
             warnings.append(f"The estimate lies outside the interval. {STRAYS[method]}")
     if r == 0 and (method == "petersen" or interval == "plants"):
@@ -278,7 +257,7 @@ def classical(
         )
     return Fit(
         f"Schnabel census, {CLASSICAL[method]}",
-        {"size": Estimate(total - plants, spread, *_invert(table.law, x, sum(sizes), level))},
+        {"size": Estimate(total - plants, spread, *invert(table.law, x, sum(sizes), level))},
         level=level,
         warnings=warnings,
         picture=partial(_plot_likelihood, table, x),

@@ -60,7 +60,7 @@
   function drawPlot(svg, data, shapes, width) {
     const height = Math.round(Math.max(260, Math.min(340, 0.55 * width)));
     const left = 32 + 7 * Math.max(...data.y.ticks.map(([, text]) => text.length));
-    const top = 10, w = width - left - 20, h = height - top - 46;
+    const top = 10, w = width - left - Math.max(12, 4 * data.x.ticks.at(-1)[1].length), h = height - top - 46;
     const px = (v) => (v === null ? null : Math.round((10 * w * v) / data.grid) / 10);
     const py = (v) => (v === null ? null : Math.round(10 * h * (1 - v / data.grid)) / 10);
     svg.replaceChildren();
