@@ -1,0 +1,172 @@
+"""The likelihood and its exact gradient, by one pass forward in time and one pass back.
+
+Arrays have the axes period, site and size, so one matrix product advances every site.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaln
+
+from .dynamics import DYNAMICS, MIXTURES, Values, natural
+from .model import Model
+
+TINY = 1e-100  # no chance is smaller, so that a product of three cannot underflow
+
+
+class Point(NamedTuple):
+    """The likelihood at one theta."""
+
+    theta: np.ndarray
+    loglik: float
+    scores: np.ndarray  # each site's part of the gradient
+    edge: float  # the expected number of sites and periods whose size is the bound itself
+    surprise: np.ndarray  # for each site, the smallest chance met in the recursion
+
+
+def _exp(log: np.ndarray) -> np.ndarray:
+    """The exponential, in place, and no less than TINY."""
+    return np.exp(np.maximum(log, np.log(TINY), out=log), out=log)
+
+
+def _shifts(row: np.ndarray) -> np.ndarray:
+    """The matrix that adds a number with the distribution ``row``: [s, m] is row[m - s]."""
+    size = row.shape[-1]
+    padded = np.concatenate([np.zeros_like(row), row], axis=-1)
+    step = padded.strides[-1]
+    strides = (*padded.strides[:-1], -step, step)
+    return np.ndarray((*row.shape, size), float, padded, size * step, strides).copy()
+
+
+def _times(x: np.ndarray, P: np.ndarray) -> np.ndarray:
+    """Each site's row of x times its matrix in P, which all sites may share."""
+    return x @ P[..., 0, :, :] if P.shape[-3] == 1 else (x[..., None, :] @ P)[..., 0, :]
+
+
+def _of_sites(values: Values, sites: slice) -> Values:
+    return {name: x[:, sites] if x.shape[1] > 1 else x for name, x in values.items()}
+
+
+class Likelihood:
+    """Call it with theta. Its sums run over the sizes from 0 to ``bound``."""
+
+    def __init__(self, model: Model, bound: int, y: np.ndarray | None = None) -> None:
+        self.model, self.bound = model, bound
+        self.y, self.made = model.counts.y if y is None else y, model.counts.made
+        self.n = np.arange(bound + 1.0)
+        self.log_factorial = gammaln(self.n + 1)
+        visits = self.y.astype(int).transpose(2, 0, 1)
+        if model.closed:  # every count is then a visit in one long period
+            visits = visits.reshape(-1, 1, visits.shape[-1])
+        T, sites = visits.shape[1:]
+        # Sites go through in blocks that stay in the processor's cache.
+        cells = T * len(self.n) + (model.matrices[1] > 1) * model.matrices[0] * bound**2 // 8
+        width = max(2**16 // cells, 1 if model.closed or model.matrices[1] > 1 else 32)
+        self.blocks = [slice(k, k + width) for k in range(0, sites, width)]
+        self.ways = [sum(self._log_choose(y[:, block]) for y in visits) for block in self.blocks]
+        if "survival" in model.parts:
+            self.ways_to_survive = self._log_choose(np.arange(bound + 1)).T.copy()
+
+    def _log_choose(self, k: np.ndarray) -> np.ndarray:
+        """log C(n, k), with n along a new last axis."""
+        rest = np.arange(self.bound + 1) - k[..., None]
+        log = self.log_factorial
+        return np.where(rest >= 0, log - log[rest] - log[k][..., None], -np.inf)
+
+    def transition(self, predictors: Values, v: Values) -> tuple[np.ndarray, np.ndarray, Values]:
+        """P[t, k, n, m], the chance of going from n to m; the mean arrivals; and their slopes."""
+        n = self.n
+        mean, slopes = DYNAMICS[self.model.dynamics][1](v, n)
+
+        def poisson(mean: np.ndarray) -> np.ndarray:
+            return _exp(n * np.log(mean + TINY) - mean - self.log_factorial)
+
+        if "survival" not in v:
+            P = poisson(mean[..., None])
+            return np.broadcast_to(P, (*P.shape[:2], len(n), len(n))), mean, slopes
+        if self.model.dynamics != "autoreg":
+            logit = predictors["survival"][..., None]
+            log = self.ways_to_survive + n * logit
+            log -= n[:, None] * np.logaddexp(0, logit)
+            return _exp(log) @ _shifts(poisson(mean)), mean, slopes
+        # Each animal leaves itself and its young, so row a + b is rows a and b convolved.
+        young = _shifts(poisson(v["recruitment"]))
+        one = (1 - v["survival"]) * young[..., 0, :] + v["survival"] * young[..., 1, :]
+        P = np.full((*one.shape, len(n)), TINY)
+        P[..., 0, 0], P[..., 1, :], done = 1, one, 1
+        while more := min(done, self.bound - done):
+            rows = P[..., 1 : more + 1, :] @ _shifts(P[..., done, :])
+            P[..., done + 1 : done + more + 1, :] = np.maximum(rows, TINY)
+            done += more
+        return P, mean, slopes
+
+    def _passes(self, theta: np.ndarray) -> Iterator[tuple]:
+        """For each block: log-likelihood, gradients, the law of N given the counts, and scales."""
+        model, n = self.model, self.n
+        every_predictor = model.predictors(theta)
+        for block, ways in zip(self.blocks, self.ways):
+            predictors = _of_sites(every_predictor, block)
+            v = {name: natural(name, x) for name, x in predictors.items()}
+            y, made, logit = self.y[:, block], self.made[:, block], predictors["detection"]
+
+            # A binomial count has the log chance log C(N, y) + y logit(p) + N log(1 - p).
+            missed = (made * np.logaddexp(0, logit)).sum((0, 2) if model.closed else 2)
+            log = ways - missed[..., None] * n
+            first, first_slopes = MIXTURES[model.mixture][1](v, n)
+            log[:1] += first
+            peak = log.max(axis=-1, keepdims=True)
+            log -= peak
+            g = _exp(log)
+
+            if not model.closed and (block.start == 0 or model.matrices[1] > 1):
+                P, arrivals, arrival_slopes = self.transition(predictors, v)
+            forward, back, scale = g.copy(), np.ones_like(g), np.empty_like(peak)
+            for t in range(len(g)):
+                if t:
+                    forward[t] *= _times(forward[t - 1], P[(t - 1) % len(P)])
+                forward[t] /= forward[t].sum(axis=-1, keepdims=True, out=scale[t])
+            g /= scale
+            for t in range(len(g) - 1, 0, -1):
+                g[t] *= back[t]
+                back[t - 1] = _times(g[t], P[(t - 1) % len(P)].mT)
+            law = forward * back
+
+            # Each gradient is what it would be if the sizes were known, averaged over their law.
+            size = (law @ n)[..., None]
+            slopes = {name: np.vecdot(law[:1], x)[..., None] for name, x in first_slopes.items()}
+            parts = [*slopes.items(), ("detection", y - made * v["detection"] * size)]
+            if not model.closed:
+                one_more = forward[:-1] * _times(g[1:, :, 1:], P[..., :-1].mT)
+                pull = one_more - law[:-1]  # the slope in the mean arrivals, at each size
+                parts += [(k, _total(pull, x)) for k, x in arrival_slopes.items()]
+                if "survival" in v:
+                    survivors = size[1:] - _total(one_more, arrivals)
+                    parts.append(("survival", survivors - v["survival"] * size[:-1]))
+            yield (y * logit).sum() + (peak + np.log(scale)).sum(), parts, law, scale
+
+    def __call__(self, theta: np.ndarray) -> Point:
+        model, sites = self.model, self.y.shape[1]
+        loglik = edge = 0.0
+        scores, surprise = np.zeros((sites, len(theta))), np.empty(sites)
+        with np.errstate(all="ignore"):  # a wild trial step gives NaN, which the search rejects
+            for block, (log, parts, law, scale) in zip(self.blocks, self._passes(theta)):
+                loglik += log
+                edge += law[..., -1].sum()
+                surprise[block] = scale.min(axis=(0, 2))
+                for name, slope in parts:
+                    X = model.designs[name].matrix
+                    X = X[:, block] if X.shape[1] > 1 else X
+                    scores[block, model.parts[name]] += np.einsum("tkj,tkjc->kc", slope, X)
+        return Point(theta, loglik, scores, edge, surprise)
+
+    def laws(self, theta: np.ndarray) -> Iterator[np.ndarray]:
+        """The chance of each size given all the counts, for one block of sites after another."""
+        return (law for _, _, law, _ in self._passes(theta))
+
+
+def _total(weights: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """The weighted sum of x over sizes."""
+    if x.shape[-1] == 1:
+        return weights.sum(axis=-1, keepdims=True) * x
+    return np.vecdot(weights, x)[..., None]
