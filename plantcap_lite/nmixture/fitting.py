@@ -10,11 +10,15 @@ from ..core.errors import InputError
 from .likelihood import TINY
 from .model import Model
 from .result import CountFit
-from .search import EDGE, Peak, maximise
+from .search import CLOSE, EDGE, Peak, maximise
 from .uncertainty import Uncertainty
 
+FEW_REPEATS = 30  # counts after the first at each site
 SIMPLER = {
-    ("dispersion", "infinity"): "The sites vary no more than Poisson counts: use mixture='poisson'.",
+    (
+        "dispersion",
+        "infinity",
+    ): "The sites vary no more than Poisson counts: use mixture='poisson'.",
     ("zero_inflation", "0"): "There are no extra empty sites: use mixture='poisson'.",
     ("detection", "1"): "The counts are being taken as complete, which is seldom true: add visits.",
 }
@@ -34,14 +38,43 @@ def _bound_troubles(model: Model, peak: Peak, unbounded: Peak) -> Iterator[str]:
             "this model, and may have no finite value. Take it as a lower limit, or add visits."
         )
     elif unbounded is not peak:
-        held, free = (model.expected_sizes(p.point.theta, p.bound).sum(1) for p in (peak, unbounded))
+        held, free = (
+            model.expected_sizes(p.point.theta, p.bound).sum(1) for p in (peak, unbounded)
+        )
         t = abs(free - held).argmax()
-        if abs(free - held)[t] > 0.002 * free[t] or unbounded.point.loglik > peak.point.loglik + 0.01:
+        if (
+            abs(free - held)[t] > 0.002 * free[t]
+            or unbounded.point.loglik > peak.point.loglik + 0.01
+        ):
             yield (
                 f"The bound max_size={peak.bound} is too small, and changes the fit: the size in "
                 f"period {model.counts.periods[t]} is {held[t]:,.1f} with it and {free[t]:,.1f} "
                 "without. Raise max_size, or leave it out to have it chosen."
             )
+
+
+def _interval_troubles(doubt: Uncertainty) -> Iterator[str]:
+    model, peak, (totals, sds) = doubt.model, doubt.peak, doubt.totals
+    if not np.all(totals > 0):
+        return
+    spread = sds / totals
+    repeats = np.maximum(model.counts.made.sum(axis=(0, 2)) - 1, 0).sum()
+    if spread.min() > (0.5 if repeats >= FEW_REPEATS else 0.2):
+        yield (
+            f"The size is poorly determined: its SD is {spread.min():.0%} of the estimate or more, "
+            f"with {repeats:,} repeat counts to measure detection. Intervals then cover less often "
+            "than they claim, and the upper limit may be far too low. Add visits or sites."
+        )
+    for rival in peak.rivals:
+        other = model.expected_sizes(rival.theta, peak.bound).sum(axis=1)
+        beyond = abs(np.log(other / totals + TINY)) - 1.96 * spread
+        if rival.loglik > peak.point.loglik - CLOSE and beyond[t := beyond.argmax()] > 0.1:
+            yield (
+                "The likelihood has a second peak, nearly as high, whose size in period "
+                f"{model.counts.periods[t]} lies outside the 95% interval. The data allow either, "
+                "so the intervals are too narrow. Add visits, or fit fewer parameters."
+            )
+            return
 
 
 def _troubles(doubt: Uncertainty, unbounded: Peak) -> Iterator[str]:
@@ -88,6 +121,7 @@ def _troubles(doubt: Uncertainty, unbounded: Peak) -> Iterator[str]:
             "well, so these and any size that depends on them have no estimate. Add visits within "
             "a period, or fit fewer parameters."
         )
+    yield from _interval_troubles(doubt)
 
 
 def fit(
@@ -145,7 +179,7 @@ def fit(
     >>> from plantcap_lite.nmixture import simulate
     >>> table = simulate(60, 5, 2, abundance=5, survival=0.8, recruitment=1, detection=0.5, rng=1)
     >>> fit(table)["size[5]"]
-    300 (SD 30; interval 250 to 360)
+    290 (SD 31; interval 235 to 359)
     """
     level = checks.level(level)
     formulas = {"abundance": abundance, "detection": detection}

@@ -4,6 +4,7 @@ Arrays have the axes period, site and size, so one matrix product advances every
 """
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from .dynamics import DYNAMICS, MIXTURES, Values, natural
 from .model import Model
 
 TINY = 1e-100  # no chance is smaller, so that a product of three cannot underflow
+LOG_TINY = np.log(TINY)
 
 
 class Point(NamedTuple):
@@ -27,7 +29,7 @@ class Point(NamedTuple):
 
 def _exp(log: np.ndarray) -> np.ndarray:
     """The exponential, in place, and no less than TINY."""
-    return np.exp(np.maximum(log, np.log(TINY), out=log), out=log)
+    return np.exp(np.maximum(log, LOG_TINY, out=log), out=log)
 
 
 def _shifts(row: np.ndarray) -> np.ndarray:
@@ -39,9 +41,11 @@ def _shifts(row: np.ndarray) -> np.ndarray:
     return np.ndarray((*row.shape, size), float, padded, size * step, strides).copy()
 
 
-def _times(x: np.ndarray, P: np.ndarray) -> np.ndarray:
+def _times(x: np.ndarray, P: np.ndarray, out: np.ndarray) -> np.ndarray:
     """Each site's row of x times its matrix in P, which all sites may share."""
-    return x @ P[..., 0, :, :] if P.shape[-3] == 1 else (x[..., None, :] @ P)[..., 0, :]
+    if P.shape[-3] == 1:
+        return np.matmul(x, P[..., 0, :, :], out=out)
+    return np.matmul(x[..., None, :], P, out=out[..., None, :])[..., 0, :]
 
 
 def _of_sites(values: Values, sites: slice) -> Values:
@@ -64,7 +68,10 @@ class Likelihood:
         cells = T * len(self.n) + (model.matrices[1] > 1) * model.matrices[0] * bound**2 // 8
         width = max(2**16 // cells, 1 if model.closed or model.matrices[1] > 1 else 32)
         self.blocks = [slice(k, k + width) for k in range(0, sites, width)]
-        self.ways = [sum(self._log_choose(y[:, block]) for y in visits) for block in self.blocks]
+        self.ways = [
+            reduce(np.add, map(self._log_choose, visits[..., block])) for block in self.blocks
+        ]
+        self.work = np.empty((4, T, min(width, sites), bound + 1))  # fresh memory is slow
         if "survival" in model.parts:
             self.ways_to_survive = self._log_choose(np.arange(bound + 1)).T.copy()
 
@@ -112,37 +119,41 @@ class Likelihood:
 
             # A binomial count has the log chance log C(N, y) + y logit(p) + N log(1 - p).
             missed = (made * np.logaddexp(0, logit)).sum((0, 2) if model.closed else 2)
-            log = ways - missed[..., None] * n
+            g, forward, back, spare = self.work[:, :, : ways.shape[1]]
+            log = np.subtract(ways, np.multiply(missed[..., None], n, out=g), out=g)
             first, first_slopes = MIXTURES[model.mixture][1](v, n)
             log[:1] += first
             peak = log.max(axis=-1, keepdims=True)
             log -= peak
-            g = _exp(log)
+            _exp(log)
 
             if not model.closed and (block.start == 0 or model.matrices[1] > 1):
                 P, arrivals, arrival_slopes = self.transition(predictors, v)
-            forward, back, scale = g.copy(), np.ones_like(g), np.empty_like(peak)
-            for t in range(len(g)):
+                backwards = P.mT.copy() if P.shape[1] == 1 else P.mT
+            forward[0], back[-1], scale = 1, 1, np.empty_like(peak)
+            for t, now in enumerate(forward):
                 if t:
-                    forward[t] *= _times(forward[t - 1], P[(t - 1) % len(P)])
-                forward[t] /= forward[t].sum(axis=-1, keepdims=True, out=scale[t])
-            g /= scale
+                    _times(forward[t - 1], P[(t - 1) % len(P)], out=now)
+                now *= g[t]
+                now *= 1 / now.sum(axis=-1, keepdims=True, out=scale[t])
+            g *= 1 / scale
             for t in range(len(g) - 1, 0, -1):
                 g[t] *= back[t]
-                back[t - 1] = _times(g[t], P[(t - 1) % len(P)].mT)
-            law = forward * back
+                _times(g[t], backwards[(t - 1) % len(P)], out=back[t - 1])
+            law = np.multiply(forward, back, out=back)
 
             # Each gradient is what it would be if the sizes were known, averaged over their law.
             size = (law @ n)[..., None]
             slopes = {name: np.vecdot(law[:1], x)[..., None] for name, x in first_slopes.items()}
             parts = [*slopes.items(), ("detection", y - made * v["detection"] * size)]
             if not model.closed:
-                one_more = forward[:-1] * _times(g[1:, :, 1:], P[..., :-1].mT)
-                pull = one_more - law[:-1]  # the slope in the mean arrivals, at each size
-                parts += [(k, _total(pull, x)) for k, x in arrival_slopes.items()]
+                one_more = _times(g[1:, :, 1:], backwards[..., :-1, :], out=spare[1:])
+                one_more *= forward[:-1]  # the law of N, had there been one more arrival
                 if "survival" in v:
                     survivors = size[1:] - _total(one_more, arrivals)
                     parts.append(("survival", survivors - v["survival"] * size[:-1]))
+                one_more -= law[:-1]  # the slope in the mean arrivals, at each size
+                parts += [(name, _total(one_more, x)) for name, x in arrival_slopes.items()]
             yield (y * logit).sum() + (peak + np.log(scale)).sum(), parts, law, scale
 
     def __call__(self, theta: np.ndarray) -> Point:
@@ -162,7 +173,7 @@ class Likelihood:
 
     def laws(self, theta: np.ndarray) -> Iterator[np.ndarray]:
         """The chance of each size given all the counts, for one block of sites after another."""
-        return (law for _, _, law, _ in self._passes(theta))
+        return (law.copy() for _, _, law, _ in self._passes(theta))
 
 
 def _total(weights: np.ndarray, x: np.ndarray) -> np.ndarray:

@@ -128,7 +128,7 @@ class CountFit(Fit):
         >>> table = nmixture.simulate(60, 1, 4, "closed", abundance=5, detection=0.5, rng=1)
         >>> nmixture.fit(table, "closed").predict("detection").round(2)
                    estimate    sd  lower  upper
-        detection      0.49  0.07   0.36   0.62
+        detection      0.56  0.04   0.48   0.64
         """
         design = self._model.designs[checks.choice("parameter", parameter, self._model.designs)]
         covariates, rows = design.rows(data)
@@ -153,8 +153,8 @@ class CountFit(Fit):
         >>> table = nmixture.simulate(60, 1, 4, "closed", abundance=5, detection=0.5, rng=1)
         >>> nmixture.fit(table, "closed").site_sizes().head(2).round(1)
            site  period  estimate  lower  upper
-        0     1       1       5.2    4.0    8.0
-        1     2       1       5.2    4.0    8.0
+        0     1       1       5.3    4.0    7.0
+        1     2       1       2.7    2.0    4.0
         """
         counts, likelihood = self._model.counts, Likelihood(self._model, self.max_size)
         blocks, tails = [], ((1 - self.level) / 2, (1 + self.level) / 2)

@@ -12,6 +12,7 @@ from .model import Model
 
 GAIN = 1e-8  # a climb ends when the log-likelihood has less than this to gain
 EDGE = 1e-8  # a bound is idle when sizes that reach it are rarer than this
+CLOSE = 1.92  # a summit this near the best lies within its 95% likelihood interval
 STRIDE = 2.0  # the longest step, so that no leap lands on the level ground near a boundary
 
 
@@ -23,6 +24,7 @@ class Peak(NamedTuple):
     information: np.ndarray
     converged: bool
     runaway: bool = False  # the likelihood rises for ever with the size
+    rivals: Sequence[Point] = ()  # lower summits
 
 
 def starts(model: Model, bound: int) -> list[np.ndarray]:
@@ -60,7 +62,21 @@ def starts(model: Model, bound: int) -> list[np.ndarray]:
         links = [(logit if name in PROBABILITIES else np.log)(guess[name]) for name in model.parts]
         designs = model.designs.values()
         thetas.append(np.concatenate([x * d.constant for x, d in zip(links, designs)]))
-    return thetas
+    return thetas + _tilted(model, thetas)
+
+
+def _tilted(model: Model, thetas: list[np.ndarray]) -> list[np.ndarray]:
+    """If detection can drift, a trend in it may be hiding the opposite trend in size. Try both."""
+    X, made = model.designs["detection"].matrix, model.counts.made
+    if model.closed or len(X) == 1:
+        return []
+    time = made.nonzero()[0]
+    tilt = np.zeros(len(thetas[0]))
+    rows = np.broadcast_to(X, (*made.shape, X.shape[-1]))[made]
+    tilt[model.parts["detection"]] = (time - time.mean()) @ rows / len(time) / (time.std() or 1)
+    if np.linalg.norm(tilt) < 0.3:
+        return []
+    return [theta + slope * tilt for theta in thetas[::2] for slope in (1.5, -1.5)]
 
 
 def climb(
@@ -157,7 +173,7 @@ def search(model: Model, bound: int, thetas: Sequence[np.ndarray]) -> Peak:
         likelihood = Likelihood(model, bound)
         found = summits(likelihood, thetas)
         best = found[0]
-        held = [p for p in found if p.edge > EDGE and p.loglik > best.loglik - 2]
+        held = [p for p in found if p.edge > EDGE and p.loglik > best.loglik - CLOSE]
         runaway = False
         if held:
             size = model.expected_sizes(held[0].theta, bound).mean(axis=1).max()
@@ -166,9 +182,9 @@ def search(model: Model, bound: int, thetas: Sequence[np.ndarray]) -> Peak:
         if not held or runaway or bound == model.limit:
             peak = polish(likelihood, best)
             if runaway or bound == model.limit or peak.point.edge <= EDGE:
-                return peak._replace(runaway=runaway and held[0] is best)
+                return peak._replace(runaway=runaway and held[0] is best, rivals=found[1:])
             best = peak.point
-        thetas = [best.theta, *(p.theta for p in held if p is not best)]
+        thetas = [best.theta, *(p.theta for p in found[1:] if p.loglik > best.loglik - CLOSE)]
         bound = min(2 * bound, model.limit)
 
 
@@ -180,7 +196,8 @@ def maximise(model: Model, bound: int | None) -> tuple[Peak, Peak]:
         peak = search(model, bound, starts(model, bound))
         return peak, peak
     likelihood = Likelihood(model, bound)
-    peak = polish(likelihood, summits(likelihood, starts(model, bound))[0])
+    best, *rivals = summits(likelihood, starts(model, bound))
+    peak = polish(likelihood, best)._replace(rivals=rivals)
     if peak.point.edge <= EDGE or bound == model.limit:
         return peak, peak
     bound = min(2 * bound + 10, model.limit)

@@ -84,10 +84,10 @@ def simulate(
     --------
     >>> simulate(2, 2, abundance=5, survival=0.8, recruitment=1, detection=0.5, rng=1)
        site  period  visit  count  true_size
-    0     1       1      1      2          5
-    1     1       2      1      4          5
-    2     2       1      1      1          5
-    3     2       2      1      3          6
+    0     1       1      1      3          7
+    1     1       2      1      2          6
+    2     2       1      1      1          3
+    3     2       2      1      2          3
     """
     sites = checks.count("sites", sites, 1, MAX_CELLS // 10)
     T = checks.count("periods", periods, 1, min(MAX_PERIODS, MAX_CELLS // 10 // sites))
