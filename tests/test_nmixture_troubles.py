@@ -83,6 +83,11 @@ def test_an_estimate_far_above_the_counts_is_still_found():
     assert fit.max_size > 40
 
 
+def test_a_search_that_ends_at_the_size_limit_gives_no_number():
+    rows = [(40_000, 40_400), (40_300, 39_900), (40_100, 40_200)]
+    assert math.isnan(warned("limit of 100,000", table_of(rows), "closed")["size"].estimate)
+
+
 def test_boundaries_are_named():
     steady = table_of([[n] * 4 for n in (2, 4, 3, 1, 4)], "period")
     fit = warned("survival is on its boundary, at 1", steady)

@@ -10,7 +10,7 @@ from ..core.errors import InputError
 from .likelihood import TINY
 from .model import Model
 from .result import CountFit
-from .search import CLOSE, EDGE, Peak, maximise
+from .search import CLOSE, Peak, maximise
 from .uncertainty import Uncertainty
 
 FEW_REPEATS = 30  # counts after the first at each site
@@ -32,10 +32,11 @@ def _bound_troubles(model: Model, peak: Peak, unbounded: Peak) -> Iterator[str]:
             "agree too little to measure detection. Add visits or sites, or report the counts as "
             "an index. The lower limit given is the number of animals known to have been seen."
         )
-    elif unbounded.point.edge > 1e4 * EDGE:
+    elif unbounded.held:
         yield (
-            f"The estimate is held down by the bound max_size, at its limit of {model.limit:,} for "
-            "this model, and may have no finite value. Take it as a lower limit, or add visits."
+            "There is no estimate: the size was still growing with the bound max_size at its limit "
+            f"of {model.limit:,} for this model, and may have no finite value. Add visits, divide "
+            "the sites into smaller ones, or report the counts as an index."
         )
     elif unbounded is not peak:
         held, free = (
@@ -77,8 +78,8 @@ def _interval_troubles(doubt: Uncertainty) -> Iterator[str]:
             return
 
 
-def _troubles(doubt: Uncertainty, unbounded: Peak) -> Iterator[str]:
-    model, peak = doubt.model, doubt.peak
+def _troubles(doubt: Uncertainty) -> Iterator[str]:
+    model, peak, unbounded = doubt.model, doubt.peak, doubt.unbounded
     if model.left_out:
         yield (
             f"The totals leave out {len(model.left_out)} site(s) with neither counts nor "
@@ -98,7 +99,7 @@ def _troubles(doubt: Uncertainty, unbounded: Peak) -> Iterator[str]:
             "way that is all but impossible under this model, so the fit cannot be trusted. Check "
             "them for a slip, or choose other dynamics."
         )
-    if unbounded.runaway:
+    if unbounded.held:
         return
     if not peak.converged:
         yield (
@@ -193,5 +194,5 @@ def fit(
                 "well above it, or None to have one chosen."
             )
     peak, unbounded = maximise(model, max_size)
-    doubt = Uncertainty(model, peak, unbounded.runaway)
-    return CountFit(doubt, level, _troubles(doubt, unbounded))
+    doubt = Uncertainty(model, peak, unbounded)
+    return CountFit(doubt, level, _troubles(doubt))

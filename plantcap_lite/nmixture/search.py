@@ -13,6 +13,7 @@ from .model import Model
 GAIN = 1e-8  # a climb ends when the log-likelihood has less than this to gain
 EDGE = 1e-8  # a bound is idle when sizes that reach it are rarer than this
 CLOSE = 1.92  # a summit this near the best lies within its 95% likelihood interval
+LEAST_SHARE = 1e-3  # a size that still rises when less of it is seen is taken as infinite
 STRIDE = 2.0  # the longest step, so that no leap lands on the level ground near a boundary
 
 
@@ -25,6 +26,11 @@ class Peak(NamedTuple):
     converged: bool
     runaway: bool = False  # the likelihood rises for ever with the size
     rivals: Sequence[Point] = ()  # lower summits
+
+    @property
+    def held(self) -> bool:
+        """Whether the bound, and not the data, decided where the search ended."""
+        return self.runaway or self.point.edge > 10 * EDGE
 
 
 def starts(model: Model, bound: int) -> list[np.ndarray]:
@@ -138,12 +144,12 @@ def polish(likelihood: Likelihood, here: Point) -> Peak:
 
 
 def summits(likelihood: Likelihood, thetas: Sequence[np.ndarray]) -> list[Point]:
-    """The different summits reached from these starts, highest first. Ties keep their order."""
+    """The different summits reached from these starts, highest first. A tie goes to the earlier."""
     found: list[Point] = []
     for theta in thetas:
         point = climb(likelihood, likelihood(theta), known=found)
-        if all(abs(point.loglik - other.loglik) > 1e-6 for other in found):
-            found.append(point)
+        if not any(-1e-3 < point.loglik - other.loglik < 1e-6 for other in found):
+            found = [other for other in found if abs(point.loglik - other.loglik) > 1e-3] + [point]
     return sorted(found, key=lambda point: -point.loglik)
 
 
@@ -152,7 +158,7 @@ def _runs_away(trail: list[tuple[float, float]], low: float) -> bool:
 
     The trail holds the share of animals seen, and the log-likelihood, at bounds that each held the
     estimate back. Near a share of 0 one is a smooth function of the other, so a parabola through
-    the last three points shows whether the rise ever ends.
+    the last three points shows whether the rise ever ends. We trust it at shares below ``low``.
     """
     if len(trail) < 3 or trail[-1][0] > low:
         return False
@@ -161,7 +167,7 @@ def _runs_away(trail: list[tuple[float, float]], low: float) -> bool:
         return False
     slope, middle = np.diff(loglik) / np.diff(share), (share[1:] + share[:-1]) / 2
     at_zero = slope[1] - middle[1] * (slope[1] - slope[0]) / (middle[1] - middle[0])
-    return slope[1] < 0 and (at_zero < 0 or share[-1] < low / 20)
+    return slope[1] < 0 and (at_zero < 0 or share[-1] < LEAST_SHARE)
 
 
 def search(model: Model, bound: int, thetas: Sequence[np.ndarray]) -> Peak:
@@ -178,14 +184,15 @@ def search(model: Model, bound: int, thetas: Sequence[np.ndarray]) -> Peak:
         if held:
             size = model.expected_sizes(held[0].theta, bound).mean(axis=1).max()
             trail.append((mean_count / size, held[0].loglik))
-            runaway = _runs_away(trail, 0.01 if model.closed else 0.05)
+            dear = bound == model.limit or (bound > 500 and not model.closed)
+            runaway = _runs_away(trail, 0.3 if dear else 0.01 if model.closed else 0.05)
         if not held or runaway or bound == model.limit:
             peak = polish(likelihood, best)
             if runaway or bound == model.limit or peak.point.edge <= EDGE:
                 return peak._replace(runaway=runaway and held[0] is best, rivals=found[1:])
             best = peak.point
         thetas = [best.theta, *(p.theta for p in found[1:] if p.loglik > best.loglik - CLOSE)]
-        bound = min(2 * bound, model.limit)
+        bound = 2 * bound if 3 * bound < model.limit else model.limit
 
 
 def maximise(model: Model, bound: int | None) -> tuple[Peak, Peak]:

@@ -17,8 +17,8 @@ class Uncertainty:
     standard deviation, from the curvature in the remaining directions.
     """
 
-    def __init__(self, model: Model, peak: Peak, runaway: bool) -> None:
-        self.model, self.peak, self.runaway = model, peak, runaway
+    def __init__(self, model: Model, peak: Peak, unbounded: Peak) -> None:
+        self.model, self.peak, self.unbounded = model, peak, unbounded
         theta = peak.point.theta
         curvature, axes = np.linalg.eigh(peak.information)
         fixed = curvature > LEVEL
@@ -28,8 +28,8 @@ class Uncertainty:
             return model.expected_sizes(theta, peak.bound).sum(axis=1)
 
         total = totals(theta)
-        if runaway or not model.counts.y.any():
-            self.totals = np.full((2, len(total)), np.inf if runaway else np.nan)
+        if unbounded.held or not model.counts.y.any():
+            self.totals = np.full((2, len(total)), np.inf if unbounded.runaway else np.nan)
             return
         slopes = np.transpose([totals(theta + h) - total for h in 1e-6 * np.eye(len(theta))]) / 1e-6
         free = np.linalg.norm(slopes @ self.level, axis=1) > 0.01 * np.maximum(total, 1)
@@ -56,8 +56,8 @@ class Uncertainty:
             far = (abs(x) > FAR) & bool(self.boundary(name))
             x = np.where(free, np.where(far, np.copysign(np.inf, x), np.nan), x)
             sd = np.where(free, np.nan, sd)
-        if self.runaway:  # sizes rise and detection falls without end; the rest stopped by chance
-            limits = {"abundance": np.inf, "detection": -np.inf}
+        if self.unbounded.held:  # at most we know that sizes rise and detection falls without end
+            limits = {"abundance": np.inf, "detection": -np.inf} if self.unbounded.runaway else {}
             shifts = abs(rows @ self.model.designs[name].constant) > 1e-6
             x, sd = np.where(shifts, limits.get(name, np.nan), np.nan), np.full(len(x), np.nan)
         return x, sd
