@@ -1,6 +1,6 @@
 """``python -m benchmarks.nmixture_study`` reruns Dail and Madsen's Web Tables 1 to 3.
 
-At full size, 1,000 data sets a design, it takes about four CPU hours. ``--repeats`` makes it
+At full size, 1,000 data sets a design, it takes about three CPU hours. ``--repeats`` makes it
 smaller, and ``--workers`` spreads it over processes without changing the result.
 
 The supplement leaves three things open. We take the "closed" model to be the better by AIC of the
