@@ -31,6 +31,9 @@ parts:
   - caption: Open populations
     numbered: 1
     chapters:
+      - file: chapters/16_repeated_counts
+      - file: chapters/17_open_populations
+      - file: chapters/18_robins
       - file: chapters/19_jolly_seber
   - caption: Monte Carlo error
     numbered: 1

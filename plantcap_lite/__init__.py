@@ -4,7 +4,18 @@ Each model family is a module with a ``fit`` function, which returns a :class:`F
 ``simulate`` function.
 """
 
-from . import datasets, explore, genetic, jolly_seber, petersen, plant, quantiles, schnabel, studies
+from . import (
+    datasets,
+    explore,
+    genetic,
+    jolly_seber,
+    nmixture,
+    petersen,
+    plant,
+    quantiles,
+    schnabel,
+    studies,
+)
 from .core.errors import FitWarning, InputError
 from .core.result import Estimate, Fit
 from .style import book_style
@@ -19,6 +30,7 @@ __all__ = [
     "explore",
     "genetic",
     "jolly_seber",
+    "nmixture",
     "petersen",
     "plant",
     "quantiles",

@@ -126,7 +126,7 @@ def _troubles(doubt: Uncertainty) -> Iterator[str]:
 
 
 def fit(
-    data: pd.DataFrame,
+    table: pd.DataFrame,
     dynamics: str = "constant",
     mixture: str = "poisson",
     *,
@@ -146,7 +146,7 @@ def fit(
 
     Parameters
     ----------
-    data
+    table
         A row for each visit, in any order, with the columns site, period, visit and count, and any
         covariates. Periods are whole numbers, such as years, and may have gaps. A count may be
         empty. Period or visit may be left out if there is only one.
@@ -185,7 +185,7 @@ def fit(
     level = checks.level(level)
     formulas = {"abundance": abundance, "detection": detection}
     formulas |= {"survival": survival, "recruitment": recruitment}
-    model = Model(data, dynamics, mixture, formulas)
+    model = Model(table, dynamics, mixture, formulas)
     if max_size is not None:
         max_size = checks.count("max_size", max_size, 1, model.limit)
         if max_size < (largest := int(model.counts.y.max())):
