@@ -45,5 +45,6 @@ def test_installed_copy_estimates_new_york(route, tmp_path):
     env = os.environ | {"PYTHONPATH": str(target)}
     where, *answer, eager = run(sys.executable, "-c", PROGRAM, cwd=tmp_path, env=env).splitlines()
     assert where.startswith(str(target)) and (target / "plantcap_lite" / "py.typed").exists()
+    assert (target / "plantcap_lite" / "io" / "templates" / "surveys.csv").exists()
     assert answer == ["1705.0", "1491.0", "2024.0"]
     assert eager == "", "these should be imported on first use"

@@ -130,14 +130,7 @@ def read_compositions(
       such as ``lake`` and ``lake_se``. The groups keep the letter case that they have there.
 
     If the weeks add up to 100, the proportions and standard errors are read as percentages. The
-    result always holds proportions.
-
-    Parameters
-    ----------
-    source
-        A path or a DataFrame.
-    sheet, encoding, decimal
-        Seldom needed: see :mod:`plantcap_lite.io`.
+    result always holds proportions. :mod:`plantcap_lite.io` describes the source and the options.
 
     Examples
     --------

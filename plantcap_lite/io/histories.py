@@ -92,6 +92,8 @@ def _occasions(table: Table, used: list[int | None]) -> list[int]:
     """The columns of a 0/1 table that are occasions, in order."""
     rest = [j for j, text in enumerate(table.header) if j not in used and bare(text) not in KNOWN]
     if not table.headed:
+        for j in (j for j in rest[1:] if table.places[j] > table.places[j - 1] + 1):
+            table.refuse(None, j, "the column before this is empty; expected 0 or 1 in each row.")
         return rest
     table.others(used)
     rest = [j for j in rest if table.header[j]]

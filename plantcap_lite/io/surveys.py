@@ -12,7 +12,7 @@ from ..core.errors import InputError
 from ..plant import Survey
 from .files import Source
 from .spelling import is_missing, is_number
-from .table import Table, aliases, bare, header_finder, read
+from .table import NOTES, Table, aliases, bare, header_finder, read
 
 SITE = "site city class site_class stratum area region district zone location group team name"
 NAMES = {
@@ -52,12 +52,14 @@ def _find(rows: list[list[str]]) -> tuple[int, bool] | None:
     named = [i for i in named if any(map(is_number, rows[i]))]
     if len(named) < 3:
         return None
-    sites = sum(map(bool, rows[named[0]])) - 1  # they are columns, named in a row further up
-    above = [i for i in range(named[0]) if sum(map(bool, rows[i])) >= sites]
+    filled = [sum(map(bool, row)) for row in rows]
+    width = min(filled[i] for i in named)  # the sites are columns, named in a row further up
+    above = [i for i in range(named[0]) if filled[i] >= width - 1]
     cornered = [i for i in above if not rows[i][0] or FIELD.get(bare(rows[i][0])) == "site"]
+    full = [i for i in above if len(rows[i]) == len(rows[named[0]]) and filled[i] >= width]
     if not above:
         return None
-    i = (cornered or above)[-1]
+    i = (cornered or full[:1] or above)[-1]
     two_lines = i > 0 and not (rows[i][0] or rows[i - 1][0]) and sum(map(bool, rows[i - 1])) > 1
     return i - two_lines, True
 
@@ -215,6 +217,6 @@ def read_surveys(
         return _from_log(table, census, (encoding, decimal))
     if census is not None:
         table.refuse(None, None, "census= is for a log of plants, but there is no column 'answer'.")
-    if not _is_header(table.header) and len(table.header) > 1:
+    if not _is_header(table.header) and set(map(bare, table.header[1:])) - set(NOTES):
         table = table.turn()
     return _from_totals(table)

@@ -206,9 +206,10 @@ class Table:
     def turn(self) -> Table:
         """The table with its rows as columns. Messages still point to the cell in the file."""
         new = copy.copy(self)
-        new.turned, new.rows = True, [self.title(j) for j in range(1, len(self.header))]
+        kept = [j for j, text in enumerate(self.header) if j and bare(text) not in NOTES]
+        new.turned, new.rows = True, list(map(self.title, kept))
         new.header = ["site", *self.columns[0]]
-        new.columns = [self.header[1:], *zip(*self.columns[1:])]
+        new.columns = list(zip(*([self.header[j], *self.columns[j]] for j in kept)))
         if not new.header[1] and not any(map(spelling.is_number, new.columns[1])):
             new.header.pop(1)  # the names run over two lines
             new.columns[:2] = [[" ".join(parts).strip() for parts in zip(*new.columns[:2])]]
@@ -345,6 +346,7 @@ def _from_text(name: str, text: str, find: Finder, decimal: str | None) -> Table
             continue
         if separator.isspace() and separator != "\t" and troubles:
             break
+        files.check_size(name, text.count("\n") * len(head[-1]))  # refuse before the slow part
         rows = files.collect(name, files.split(name, text, separator))[found[0] :]
         if separator != files.ALIGNED or _is_aligned([cells for _, cells in rows]):
             return Table(name, rows, found[1], separator, decimal)

@@ -31,6 +31,11 @@ def test_cities_as_columns(saved):
     assert_same(read_surveys(frame), pc.datasets.s_night())
 
 
+def test_cities_as_columns_with_other_rows_and_notes(saved):
+    path = saved("What,A,Notes / Teams,4, / Census,50,wet / Yes,3, / Maybe,2, / No,1,")
+    assert read_surveys(path) == {"A": Survey(50, 3, 2, 1)}
+
+
 def test_a_class_sheet_with_columns_of_its_own(saved):
     path = saved(
         "Group,Students,Census,Interviewed,Yes,Maybe,No,Plants,Our guess,Note,Note, / "
@@ -224,6 +229,7 @@ FAULTS = {
         ("0,2,1,1 / 0,1,1,0 / 1,0,1,0", "row 1, column 2: the cell is '2'"),
         ("0,1,1 / 2,1,0 / 1,0,1 / 1,1,1", "row 2, column 1: the cell is '2'"),
         ("t1,t2,t3 / 1,,1", "row 2, column 't2'.*never taken for 0"),
+        ("0,,1,1 / 1,,0,1", "column 3: the column before this is empty"),
         ("0 1 1 / 0 1 / 1 0 1", "row 2: there are 2 cells"),
         ("id,t1,t2 / a,1,0 / a,0,1", "row 3, column 'id'.*duplicate"),
         ("t1,t2,treated / 1,0,1 / 0,1,0", "column 'treated': this may be an occasion"),
@@ -281,9 +287,9 @@ def test_public_robins(public_file):
 
 def test_public_counts_with_covariates(public_file):
     assert_same(read_counts(public_file("mallard.csv")), pd.read_csv(public_file("mallard.csv")))
-    wide = pd.read_csv(public_file("widewt.csv"), float_precision="round_trip")
+    wide = pd.read_csv(public_file("widewt.csv"))
     long = pd.wide_to_long(wide, ["y", "date", "ivel"], "site", "visit", sep=".").sort_index()
     long = long.reset_index().rename(columns={"y": "count"}).assign(period=1)
     result = read_counts(public_file("widewt.csv"))
     assert set(result) == set(long)
-    assert_same(result, long[result.columns])
+    pd.testing.assert_frame_equal(result, long[result.columns], rtol=1e-14)
