@@ -44,5 +44,6 @@ parts:
     chapters:
       - file: chapters/setup
       - file: chapters/notation
+      - file: chapters/your_own_data
       - file: chapters/reference
       - file: chapters/bibliography
