@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
-from scipy.special import exprel, inv_boxcox, ndtri
+from scipy.special import exprel, inv_boxcox, ndtri, stdtrit
 
 from ..core import batches, checks
 from ..core.errors import InputError, warn
@@ -84,12 +84,17 @@ def _boxcox(x: np.ndarray, probability: float) -> tuple[float, float]:
 ESTIMATORS = {"empirical": _empirical, "normal": _normal, "boxcox": _boxcox}
 
 
+def _memory(x: np.ndarray) -> tuple[float, int]:
+    """How many draws are worth one independent draw, and the length of batch that showed it."""
+    variance, length = batches.batch_means(x)
+    return max(variance / x.var(), 1), length
+
+
 def _doubts(
     x: np.ndarray, probability: float, method: str, value: float, error: float
 ) -> list[str]:
     doubts = []
-    variance, length = batches.batch_means(x)
-    memory = max(variance / x.var(), 1)  # this many draws are worth one independent draw
+    memory, length = _memory(x)
     slow = length < 3 * memory or x.size < 100 * (memory - 1)
     if slow or x.mean(axis=1).var() > 0.05 * x.var():
         doubts.append(
@@ -139,14 +144,15 @@ def estimate(
         does that to the power of the draws that is nearest to normal, and transforms back. The
         last two are steadier, but biased if the shape is wrong, and their errors leave that out.
     level
-        The level of the interval for the value that an endless chain would give.
+        The level of the interval for the value that an endless chain would give. For the empirical
+        quantile it is widened to allow for the uncertainty in the error itself.
 
     Examples
     --------
     >>> from plantcap_lite.quantiles import simulate
     >>> chain = simulate(5000, correlation=0.5, rng=1)
     >>> estimate(chain, 0.975)
-    1.960 (SD 0.044; interval 1.874 to 2.046)
+    1.960 (SD 0.044; interval 1.870 to 2.051)
     >>> estimate(chain, 0.975, method="normal")
     1.931 (SD 0.037; interval 1.858 to 2.003)
     """
@@ -154,7 +160,7 @@ def estimate(
     checks.count("The number of draws", x.size, most=MAX_DRAWS)
     probability = tail_probability(probability)
     estimator = ESTIMATORS[checks.choice("method", method, ESTIMATORS)]
-    z = ndtri((1 + checks.level(level)) / 2)
+    upper = (1 + checks.level(level)) / 2
     if method == "boxcox" and x.min() <= 0:
         raise InputError(
             f"draws go down to {x.min():g}; expected only positive draws for Box-Cox. "
@@ -165,7 +171,11 @@ def estimate(
     value, error = estimator(x, probability)
     for doubt in _doubts(x, probability, method, value, error):
         warn(doubt)
-    return Estimate(value, error, value - z * error, value + z * error)
+    reach = ndtri(upper) * error
+    if method == "empirical":  # its error rests on the few visits to the tail, so use Student's t
+        visits = x.size * min(probability, 1 - probability) / _memory(x)[0]
+        reach = stdtrit(max(visits / 2, 2), upper) * error
+    return Estimate(value, error, value - reach, value + reach)
 
 
 def draws_needed(
