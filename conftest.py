@@ -6,7 +6,13 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from plantcap_lite.datasets.files import find
 from tools.notebooks import read, why_not_runnable
+
+EXAMPLES_WITH_FILES = {  # docstring examples that would otherwise download
+    "plantcap_lite.datasets.bats.leisler_bats": "leisleri.txt",
+    "plantcap_lite.datasets.robin_counts.robins": "birds.csv",
+}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -18,6 +24,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if reason := reasons.get(item.path):
             item.add_marker(pytest.mark.skip(reason=f"{item.path.name} {reason}"))
+        if (name := EXAMPLES_WITH_FILES.get(item.name)) and not find(name):
+            item.add_marker(pytest.mark.skip(reason=f"needs {name}, which `make data` fetches"))
 
 
 def pytest_sessionfinish(session):
@@ -30,8 +38,6 @@ def pytest_sessionfinish(session):
 @pytest.fixture(scope="session")
 def public_file():
     """The path of a public data file by name. Skips the test if the file is not at hand."""
-    from plantcap_lite.datasets.files import find
-
     return lambda name: find(name) or pytest.skip(f"needs {name} in the folder PLANTCAP_DATA")
 
 

@@ -20,6 +20,12 @@ def book_style() -> None:
 
     This changes matplotlib's defaults and the display of warnings for the rest of the process.
     Nothing else in the library needs it.
+
+    >>> import matplotlib
+    >>> with matplotlib.rc_context(), warnings.catch_warnings():  # to undo it afterwards
+    ...     book_style()
+    ...     matplotlib.rcParams["axes.spines.top"]
+    False
     """
     import matplotlib as mpl
     import matplotlib.pyplot as plt

@@ -14,7 +14,7 @@ def leisler_bats() -> np.ndarray:
 
     Examples
     --------
-    With the file at hand, ``leisler_bats().shape`` is ``(181, 19)``, and
-    ``jolly_seber.fit(leisler_bats())`` estimates how many bats ever used the forest's boxes.
+    >>> leisler_bats().shape
+    (181, 19)
     """
     return np.loadtxt(fetch("leisleri.txt"), dtype=int)

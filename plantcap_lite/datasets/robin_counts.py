@@ -14,9 +14,8 @@ def robins() -> pd.DataFrame:
 
     Examples
     --------
-    This needs the file, or a network::
-
-        fit = pc.nmixture.fit(pc.datasets.robins())
+    >>> robins().shape
+    (300, 4)
     """
     wide = pd.read_csv(fetch("birds.csv"))
     long = pd.wide_to_long(wide.filter(regex=r"^(year|Stop\d+)$"), "Stop", i="year", j="site")

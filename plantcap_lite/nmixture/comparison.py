@@ -64,7 +64,7 @@ def _describe(model: Model) -> str:
 
 
 def closure_test(
-    data: pd.DataFrame, mixture: str = "poisson", *, abundance: str = "~1", detection: str = "~1"
+    table: pd.DataFrame, mixture: str = "poisson", *, abundance: str = "~1", detection: str = "~1"
 ) -> Verdict:
     """Test a closed population against constant dynamics, by the ratio of their likelihoods.
 
@@ -74,7 +74,7 @@ def closure_test(
 
     Parameters
     ----------
-    data, mixture, abundance, detection
+    table, mixture, abundance, detection
         As in :func:`fit`. The table needs two or more periods.
 
     Examples
@@ -85,10 +85,10 @@ def closure_test(
     True
     """
     formulas = {"abundance": abundance, "detection": detection}
-    closed = Model(data, "closed", mixture, formulas)
+    closed = Model(table, "closed", mixture, formulas)
     if closed.counts.made.any(axis=(1, 2)).sum() < 2:
         raise InputError("The counts are all from one period; a test of closure needs two or more.")
-    model = Model(data, "constant", mixture, formulas)
+    model = Model(table, "constant", mixture, formulas)
     null, other = maximise(closed, None)[0], maximise(model, None)[0]
     statistic = 2 * (other.point.loglik - null.point.loglik)
     if statistic < 1e-4:

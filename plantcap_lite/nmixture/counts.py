@@ -22,7 +22,7 @@ class Counts:
     def __init__(self, table: pd.DataFrame) -> None:
         if not isinstance(table, pd.DataFrame):
             raise InputError(
-                f"data is a {type(table).__name__}; expected a pandas DataFrame with the columns "
+                f"table is a {type(table).__name__}; expected a pandas DataFrame with the columns "
                 "site, period, visit and count."
             )
         if not table.columns.is_unique:
