@@ -44,6 +44,8 @@ parts:
     chapters:
       - file: chapters/setup
       - file: chapters/notation
+      - file: chapters/glossary
       - file: chapters/your_own_data
+      - file: chapters/published_results
       - file: chapters/reference
       - file: chapters/bibliography

@@ -39,8 +39,11 @@ class Agreement:
     explained: int
     unexplained: int
     cause: str
+    gap: float | None = None  # set instead of the counts, where the inputs cannot be had
 
     def __repr__(self) -> str:
+        if self.gap is not None:
+            return f"{self.table} cannot be reproduced; our stand-in typically differs by {self.gap:.0%}"
         parts = {
             "match as rounded": self.rounded,
             "are within Monte Carlo error": self.by_chance,
@@ -73,3 +76,10 @@ def compare(
     return Agreement(
         source, table, exact, chance, understood, rest, cause if understood + rest else ""
     )
+
+
+def stand_in(source: str, table: str, ours: ArrayLike, theirs: ArrayLike, cause: str) -> Agreement:
+    """For a table whose inputs are private or undefined: the median relative gap."""
+    a, b = np.asarray(ours, float), np.asarray(theirs, float)
+    gap = np.nanmedian(abs(a - b)[b != 0] / abs(b[b != 0]))
+    return Agreement(source, table, 0, 0, 0, 0, cause, round(float(gap), 2))

@@ -75,7 +75,9 @@ def test_reference_posteriors(taku, want, method, prior):
 
 
 def test_the_stand_in_has_the_printed_design(taku):
-    printed = pd.read_csv(PRINTED / "thesis_3_2.csv", index_col="week")[["weight", "sample_size"]]
+    printed = pd.read_csv(PRINTED / "wang2024thesis_3_2.csv", index_col="week")[
+        ["weight", "sample_size"]
+    ]
     pd.testing.assert_frame_equal(taku.groupby("week")[list(printed)].first(), printed)
 
 
