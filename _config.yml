@@ -28,7 +28,7 @@ sphinx:
     language: en
     autodoc_member_order: bysource
     autodoc_typehints: none
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     myst_heading_anchors: 2
