@@ -10,33 +10,17 @@ import sys
 import nbformat
 import pytest
 
-from tools.notebooks import ROOT, all_notebooks, code_cells, read, tidy
+from tools.exercises import exercises, setup_code
+from tools.notebooks import ROOT, all_notebooks, chapters, code_cells, read, tidy
 
 every_notebook = pytest.mark.parametrize("path", all_notebooks(), ids=lambda path: path.stem)
-every_chapter = pytest.mark.parametrize(
-    "path", [p for p in all_notebooks() if p.name[0].isdigit()], ids=lambda path: path.stem
-)
+every_chapter = pytest.mark.parametrize("path", chapters(), ids=lambda path: path.stem)
 
 
 def check_executed(notebook):
     """nbval passes a cell whose outputs were cleared, whatever it prints."""
     counts = [cell.execution_count for cell in code_cells(notebook)]
     assert counts == list(range(1, len(counts) + 1)), "not run top to bottom: use make refresh"
-
-
-def solutions(notebook):
-    """The code of each worked solution."""
-    found = []
-    inside = False
-    for cell in notebook.cells:
-        if cell.cell_type == "code" and inside:
-            found[-1] += cell.source + "\n"
-        elif "{solution-start}" in cell.source:
-            found.append("")
-            inside = True
-        if "{solution-end}" in cell.source:
-            inside = False
-    return found
 
 
 @every_notebook
@@ -73,17 +57,17 @@ def test_figures_have_a_caption_and_alt_text(path):
 def test_chapter_has_an_explorer_and_solved_exercises(path):
     notebook = read(path)
     assert "Explorer at" in nbformat.writes(notebook)
-    exercises = [cell for cell in notebook.cells if cell.source.startswith("```{exercise}")]
-    assert len(exercises) == len(solutions(notebook)) >= 5
-    assert sum(bool(re.search(r"^answer = ", s, re.M)) for s in solutions(notebook)) >= 3
+    found = exercises(notebook)
+    assert len(found) >= 5 and all(exercise.solution for exercise in found)
+    assert sum(bool(exercise.answer_cell) for exercise in found) >= 3
 
 
 @every_chapter
 def test_solutions_need_only_the_setup_cell(path, tmp_path):
     notebook = read(path)
-    setup = [c.source for c in code_cells(notebook) if "setup" in c.metadata.get("tags", [])]
-    for number, code in enumerate(solutions(notebook), 1):
-        (tmp_path / f"solution_{number}.py").write_text("\n".join([*setup, code]), "utf-8")
+    for exercise in exercises(notebook):
+        code = f"{setup_code(notebook)}\n{exercise.code}\n"
+        (tmp_path / f"{exercise.label}.py").write_text(code, "utf-8")
     command = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F821", tmp_path]
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout

@@ -1,9 +1,10 @@
-"""Find and execute the book's notebooks. As a script, refresh their stored outputs.
+"""Find and execute the book's notebooks. As a script, refresh their outputs and answers.
 
 python -m tools.notebooks [NOTEBOOK ...]
 """
 
 import hashlib
+import json
 import os
 import sys
 import time
@@ -11,7 +12,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TypeVar
+from threading import Lock
+from typing import Any, TypeVar
 
 import nbformat
 from jupyter_client.manager import AsyncKernelManager
@@ -19,15 +21,22 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 
 from plantcap_lite.datasets.files import find
+from plantcap_lite.exercises.checking import ANSWERS, rules, scramble
+from tools.exercises import exercises
 
 ROOT = Path(__file__).resolve().parent.parent
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 WIDGET = "application/vnd.jupyter.widget-view+json"
 T = TypeVar("T")
+_writing = Lock()
 
 
 def all_notebooks() -> list[Path]:
     return [ROOT / "index.ipynb", *sorted(ROOT.glob("chapters/*.ipynb"))]
+
+
+def chapters() -> list[Path]:
+    return [path for path in all_notebooks() if path.name[0].isdigit()]
 
 
 def read(path: Path) -> NotebookNode:
@@ -44,10 +53,23 @@ def why_not_runnable(notebook: NotebookNode) -> str:
     return f"needs {', '.join(missing)}, which `make data` fetches" if missing else ""
 
 
-def execute(notebook: NotebookNode, folder: Path, **environment: str) -> None:
-    """Run the notebook in place, on one thread so that several can run side by side."""
+def execute(notebook: NotebookNode, folder: Path, **environment: str) -> dict[str, float]:
+    """Run the notebook in place, on one thread so that several can run side by side.
+
+    Returns the ``answer`` that each numerical solution gave, by the exercise's label.
+    """
     if not code_cells(notebook):
-        return
+        return {}
+    labels = {id(e.answer_cell): e.label for e in exercises(notebook)}
+    answers: dict[str, float] = {}
+
+    async def collect(cell: NotebookNode, **_: Any) -> None:
+        if (label := labels.get(id(cell))) and client.kc:
+            asked = client.kc.execute("", silent=True, user_expressions={"x": "float(answer)"})
+            reply: Any = await client.async_wait_for_reply(asked)
+            if data := reply["content"].get("user_expressions", {}).get("x", {}).get("data"):
+                answers[label] = float(data["text/plain"])
+
     env = os.environ | {"OMP_NUM_THREADS": "1"} | environment
     with TemporaryDirectory() as sockets:
         # Kernels that start together can race for a TCP port. Socket files cannot collide.
@@ -60,8 +82,12 @@ def execute(notebook: NotebookNode, folder: Path, **environment: str) -> None:
             store_widget_state=False,
             coalesce_streams=True,
             resources={"metadata": {"path": str(folder)}},
+            on_cell_executed=collect,
         )
         client.execute(env=env, cleanup_kc=True)
+    if lost := set(answers) ^ {e.label for e in exercises(notebook) if e.answer_cell}:
+        raise ValueError(f"`answer` must be one number, and is not in {', '.join(sorted(lost))}.")
+    return answers
 
 
 def side_by_side(job: Callable[[Path], T], paths: Iterable[Path]) -> list[T]:
@@ -87,12 +113,22 @@ def tidy(notebook: NotebookNode) -> None:
             output.get("data", {}).pop(WIDGET, None)
 
 
+def store_answers(answers: dict[str, float]) -> None:
+    """Give the self-checks these answers, to five figures so that every processor agrees."""
+    with _writing:
+        stored = json.loads(ANSWERS.read_text("utf-8"))
+        stored = {label: text for label, text in stored.items() if label in rules()}
+        stored |= {label: scramble(label, float(f"{x:.5g}")) for label, x in answers.items()}
+        text = json.dumps(stored, indent=0, sort_keys=True) + "\n"
+        ANSWERS.write_text(text, encoding="utf-8", newline="\n")
+
+
 def refresh(path: Path) -> None:
     notebook, start = read(path), time.perf_counter()
     if reason := why_not_runnable(notebook):
         print(f"{path.name}: left as it is; it {reason}")
         return
-    execute(notebook, path.parent)
+    store_answers(execute(notebook, path.parent))
     tidy(notebook)
     path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
     print(f"{path.name}: {time.perf_counter() - start:.0f} s")
