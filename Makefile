@@ -1,10 +1,12 @@
 PYTHON ?= python3
 PORT ?= 8000
+COURSE ?= course
 BIN := .venv/bin
 READY := .venv/installed
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 
 .PHONY: book test test-site serve lab refresh lint data clean
+.PHONY: worksheets assignments book-without-solutions test-classroom
 
 book: $(READY)  ## build the site; a warning is an error
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -15,6 +17,21 @@ test: $(READY)  ## the library's tests, and every notebook against its stored ou
 
 test-site: book  ## the browser tests; these need Chromium or Chrome
 	$(PYTEST) tests/site
+
+worksheets: $(READY)  ## a worksheet for each chapter, and a zip of them with the library
+	$(BIN)/python -m tools.worksheets _build/worksheets
+
+assignments: $(READY)  ## the worksheets as an nbgrader course, in the folder COURSE
+	$(BIN)/python -m tools.assignments "$(COURSE)"
+
+book-without-solutions: $(READY)  ## the site for a class, built afresh in a folder of its own
+	rm -rf _build/without-solutions
+	PLANTCAP_NO_SOLUTIONS=1 $(BIN)/jupyter-book build . --path-output _build/without-solutions \
+		--all --warningiserror --keep-going
+	@echo "Publish the folder $(CURDIR)/_build/without-solutions/_build/html"
+
+test-classroom: book book-without-solutions  ## worksheets, marking and both sites, end to end
+	$(PYTEST) -n auto --maxprocesses 4 tests/classroom
 
 serve: book  ## serve the site to this machine
 	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html

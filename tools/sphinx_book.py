@@ -14,11 +14,12 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
+from plantcap_lite.exercises import check
 from plantcap_lite.explore.explorer import STATIC
 from tools.notebooks import ROOT, code_cells, execute, read, side_by_side, why_not_runnable
 
 CACHE = ROOT / "_build" / "outputs"
-INPUTS = ["requirements.txt", "plantcap_lite/**/*.*", "chapters/*.py", "chapters/printed/*"]
+INPUTS = ["requirements.txt", "plantcap_lite/**/*.*", "chapters/*.py", "chapters/**/*.csv"]
 logger = logging.getLogger(__name__)
 
 
@@ -37,7 +38,10 @@ def _run(path: Path) -> None:
         logger.info(f"{path.name}: using its stored outputs; it {reason}")
     elif not (cached := _cached(notebook)).exists():
         logger.info(f"{path.name}: executing")
-        execute(notebook, path.parent, **{STATIC: "1"})
+        answers = execute(notebook, path.parent, **{STATIC: "1"})
+        if stale := [label for label, answer in answers.items() if not check(label, answer)]:
+            logger.warning(f"{path.name}: self-checks reject {stale}; use make refresh")
+            return
         CACHE.mkdir(parents=True, exist_ok=True)
         cached.write_text(json.dumps([cell.outputs for cell in code_cells(notebook)]))
 
@@ -75,5 +79,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_css_file("book.css")
     app.connect("env-before-read-docs", run_notebooks)
     app.connect("source-read", insert_outputs)
+    app.setup_extension("tools.sphinx_classroom")
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
