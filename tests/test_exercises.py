@@ -168,3 +168,14 @@ def test_a_second_export_keeps_the_teachers_edits(tmp_path, monkeypatch, capsys)
     write_course(tmp_path)
     assert [path.read_text() for path in files] == ["edited"] * 2
     assert "Kept" in capsys.readouterr().out
+
+
+def test_the_build_objects_to_a_solution_that_fails_its_check(tmp_path, monkeypatch):
+    from tools import sphinx_book
+
+    warned = []
+    monkeypatch.setattr(sphinx_book, "CACHE", tmp_path / "cache")
+    monkeypatch.setattr(sphinx_book.logger, "warning", warned.append)
+    nbformat.write(notebook_of(ASK, START, "answer = 170", END), tmp_path / "chapter.ipynb")
+    sphinx_book._run(tmp_path / "chapter.ipynb")
+    assert "ex-beetles" in warned[0] and not (tmp_path / "cache").exists()
