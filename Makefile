@@ -5,7 +5,7 @@ BIN := .venv/bin
 READY := .venv/installed
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 
-.PHONY: book test test-site serve lab refresh lint data clean
+.PHONY: book pdf test test-site serve lab refresh lint data clean
 .PHONY: worksheets assignments book-without-solutions test-classroom
 
 book: $(READY)  ## build the site; a warning is an error
@@ -16,7 +16,10 @@ test: $(READY)  ## the library's tests, and every notebook against its stored ou
 	$(PYTEST) -n auto --maxprocesses 4 --dist loadscope --nbval index.ipynb chapters tests plantcap_lite
 
 test-site: book  ## the browser tests; these need Chromium or Chrome
-	$(PYTEST) tests/site
+	$(PYTEST) -n auto --maxprocesses 4 tests/site
+
+pdf: book  ## the whole book as one PDF; this needs Chromium or Chrome
+	$(BIN)/python -m tools.pdf
 
 worksheets: $(READY)  ## a worksheet for each chapter, and a zip of them with the library
 	$(BIN)/python -m tools.worksheets _build/worksheets

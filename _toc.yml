@@ -46,6 +46,7 @@ parts:
       - file: chapters/notation
       - file: chapters/glossary
       - file: chapters/your_own_data
+      - file: chapters/teaching
       - file: chapters/published_results
       - file: chapters/reference
       - file: chapters/bibliography

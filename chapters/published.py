@@ -43,7 +43,8 @@ class Agreement:
 
     def __repr__(self) -> str:
         if self.gap is not None:
-            return f"{self.table} cannot be reproduced; our stand-in typically differs by {self.gap:.0%}"
+            gap = f"our stand-in typically differs by {self.gap:.0%}"
+            return f"{self.table} cannot be reproduced; {gap}"
         parts = {
             "match as rounded": self.rounded,
             "are within Monte Carlo error": self.by_chance,

@@ -6,6 +6,7 @@ Each model family is a module with a ``fit`` function, which returns a :class:`F
 
 from . import (
     datasets,
+    exercises,
     explore,
     genetic,
     io,
@@ -28,6 +29,7 @@ __all__ = [
     "InputError",
     "book_style",
     "datasets",
+    "exercises",
     "explore",
     "genetic",
     "io",

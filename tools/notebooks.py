@@ -135,4 +135,6 @@ def refresh(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    side_by_side(refresh, [Path(name) for name in sys.argv[1:]] or all_notebooks())
+    paths = [Path(name) for name in sys.argv[1:]] or all_notebooks()
+    for numbered in (True, False):  # appendices come last, since they read the chapters' results
+        side_by_side(refresh, [path for path in paths if path.name[0].isdigit() == numbered])

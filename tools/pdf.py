@@ -5,7 +5,6 @@ The pages' articles are joined into one document, so every number and cross-refe
 
 import posixpath
 from html import escape
-from pathlib import Path
 
 import yaml
 from bs4 import BeautifulSoup, Tag
@@ -17,7 +16,7 @@ from tools.notebooks import ROOT
 SITE = ROOT / "_build" / "html"
 PDF = ROOT / "_build" / "counting-the-uncounted.pdf"
 FOOTER = '<div class="pageNumber" style="font-size: 9px; width: 100%; text-align: center"></div>'
-SCREEN_ONLY = ".headerlink, .toctree-wrapper, details.above-input:has(.cell_input:only-of-type)"
+SCREEN_ONLY = ".headerlink, .toctree-wrapper, .worksheet-links, .tag_hide-input details"
 
 
 def _soup(name: str) -> BeautifulSoup:
@@ -51,8 +50,8 @@ def _article(name: str) -> Tag:
     return article
 
 
-def join() -> Path:
-    """Write the whole book as one page of the site."""
+def joined() -> str:
+    """The whole book as one page of the site."""
     config, toc = (yaml.safe_load((ROOT / f).read_text()) for f in ("_config.yml", "_toc.yml"))
     contents, articles = [], [_article(toc["root"])]
     for part in toc["parts"]:
@@ -67,22 +66,18 @@ def join() -> Path:
         if "window.MathJax" not in script.get_text():
             script.decompose()
     mathjax = next(SITE.glob("_static/**/tex-chtml.js")).relative_to(SITE).as_posix()
-    page = SITE / "_print.html"
-    page.write_text(
-        f"""<!DOCTYPE html><html lang="en" data-theme="light"><head>{head.decode_contents()}
+    return f"""<!DOCTYPE html><html lang="en" data-theme="light"><head>{head.decode_contents()}
         <link rel="stylesheet" href="_static/print.css">
         <script src="_static/explorer.js"></script><script src="{mathjax}"></script></head>
         <body class="bd-content">
         <header class="cover"><b>{escape(config["title"])}</b>{escape(config["author"])}</header>
         <nav class="contents-page">{"".join(contents)}</nav>
-        {"".join(map(str, articles))}</body></html>""",
-        "utf-8",
-    )
-    return page
+        {"".join(map(str, articles))}</body></html>"""
 
 
 def main() -> None:
-    source = join()
+    source = SITE / "_print.html"
+    source.write_text(joined(), "utf-8")
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 672, "height": 900})  # A4, less the margins
         page.goto(source.as_uri(), timeout=600_000)

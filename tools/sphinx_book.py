@@ -71,6 +71,12 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
     ]
 
 
+def mend_roles(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """docutils gives bibliography entries a withdrawn ARIA role, which breaks their list."""
+    if "body" in context:
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     static = str(ROOT / "tools" / "static")
     app.connect("builder-inited", lambda app: app.config.html_static_path.append(static))
@@ -81,4 +87,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", insert_outputs)
     app.setup_extension("tools.sphinx_classroom")
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("html-page-context", mend_roles)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

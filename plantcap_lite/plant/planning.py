@@ -156,5 +156,6 @@ def plan(
     raise InputError(
         f"margin is {wanted:g}, which no number of plants up to {MAX_PLANTS:,} can reach: the "
         f"best is about {closest:.3g}, because chance still decides how many "
-        "targets and unsure plants are counted. Ask for a wider margin, or raise the capture probability."
+        "targets and unsure plants are counted. Ask for a wider margin, or raise the capture "
+        "probability."
     )
