@@ -5,6 +5,7 @@ then have a negative binomial law. What is left lives on a grid, so the draws ar
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import betaincinv, expit, log_expit, logit
 
 from ..core.grids import draw_columns
@@ -35,6 +36,13 @@ def _tilts(model: Model) -> tuple[np.ndarray, np.ndarray]:
     return log_expit(-x), a * log_expit(x) + b[1] * log_expit(-x)
 
 
+def _normal_rows(gaps: np.ndarray, taus: np.ndarray) -> np.ndarray:
+    """A row for each tau and mu: the chance of each logit on the grid."""
+    heights = np.exp(-np.minimum((gaps / taus[:, None]) ** 2 / 2, 230))  # underflow is slow
+    rows = sliding_window_view(heights, (len(gaps) + 1) // 2, axis=1)[:, ::-1]
+    return (rows / rows.sum(axis=2, keepdims=True)).reshape(-1, rows.shape[2])
+
+
 def _missed(counted: np.ndarray, p: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     anyone = rng.random(p.shape) > 1 / (1 - np.log(p))
     at_empty_sites = anyone * rng.logseries(1 - p)
@@ -46,8 +54,7 @@ def pooled(model: Model, chains: int, draws: int, rng: np.random.Generator) -> D
     x = step * np.arange(-round(9 / step), round(9 / step) + 1)  # the grid for each site and for mu
     root = (np.arange(TAUS) + 0.5) / TAUS  # tau's grid is even in its square root
     taus = 4 * model.prior.capture_sd * root**2
-    kernel = normalise(-(((x - x[:, None]) / taus[:, None, None]) ** 2) / 2).reshape(-1, len(x))
-    kernel[kernel < 1e-100] = 0  # products that underflow are slow
+    kernel = _normal_rows(step * np.arange(1 - len(x), len(x)), taus)
     a, b = model.prior.capture
     prior = (np.log(root) - 8 * root**4)[:, None] + a * log_expit(x) + b * log_expit(-x)
 
