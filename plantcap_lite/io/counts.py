@@ -1,6 +1,7 @@
 """Repeated counts: a row for each count, or a column for each visit, year or stop."""
 
 import re
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -114,6 +115,20 @@ def _routes(table: Table) -> tuple[list[str] | None, list[int | None]]:
     return routes, [*codes, species, table.find(["routedataid"]), table.find(["rpid"])]
 
 
+def _refuse_misspelt(table: Table, stem: str, block: Block, others: dict[str, Block]) -> None:
+    """Refuse a would-be covariate whose number the counts lack, if it looks like one of them."""
+    for name, columns in others.items():
+        for index, j in columns.items() if columns.keys().isdisjoint(block) else ():
+            fills_gap = min(block) < index < max(block) and not _is_year(index[0])
+            if fills_gap or get_close_matches(name, [stem], cutoff=0.66):
+                table.refuse(
+                    None,
+                    j,
+                    f"this may be a misspelt count. Name it like {table.title(block[min(block)])} "
+                    "if it is one, or else give it a name that does not end in a number.",
+                )
+
+
 def _across(table: Table, stem: str, block: Block) -> list[str]:
     """What the numbers in the names of the count columns stand for."""
     for j, text in enumerate(table.header):
@@ -168,6 +183,8 @@ def read_counts(
     stem = _count_stem(table, blocks)
     block: Block = {(): table.need(COUNT, ranked=True)} if stem is None else blocks.pop(stem)
     across = [] if stem is None else _across(table, stem, block)
+    if stem is not None:
+        _refuse_misspelt(table, stem, block, blocks)
     indices = sorted(block)
     keys, used = _keys(table, across)
     routes, codes = _routes(table) if across == ["site"] else (None, [])

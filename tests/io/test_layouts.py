@@ -217,6 +217,8 @@ FAULTS = {
         ("site,y.1,y.2 / A,10,20 / B,30,5 / Route,40,25", "row 4: this is the sum"),
         ("site,y.1,y.1 / A,1,2", "two columns have this name"),
         ("site,2003,2004,2004b / A,1,2,3", "column '2004b': this looks like a count"),
+        ("site,count1,count2,cuont3 / A,1,2,3", "column 'cuont3': this may be a misspelt count"),
+        ("site,y.1,u.2,y.3 / A,1,2,3", "column 'u.2': this may be a misspelt count"),
         ("site,y.1,y.2, / A,1,2,3", "column 4: these numbers have no header"),
         ("year,AOU,Stop1,Stop2 / 2003,7610,1,2 / 2004,7550,1,2", "row 3.*one species"),
     ],
@@ -293,3 +295,9 @@ def test_public_counts_with_covariates(public_file):
     result = read_counts(public_file("widewt.csv"))
     assert set(result) == set(long)
     pd.testing.assert_frame_equal(result, long[result.columns], rtol=1e-14)
+
+
+@pytest.mark.parametrize("name", ["pc1", "pc2", "bio12", "cover2010"])
+def test_a_numbered_covariate_is_not_taken_for_a_misspelt_count(name):
+    table = read_counts(pd.DataFrame({"site": ["A"], "count1": 4, "count2": 5, name: 0.5}))
+    assert table[["count", name]].to_numpy().tolist() == [[4, 0.5], [5, 0.5]]
