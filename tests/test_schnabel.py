@@ -23,7 +23,8 @@ from plantcap_lite.schnabel import Census, counting
 METHODS = ["pathak", "cue", "petersen", "mle"]
 EXAMPLE = Census([12] * 5, 41, 20, 8)
 # Table 2's bootstrap figures for these designs are 3.4 and 4.0 Monte Carlo errors above exact.
-UNEXPLAINED = [([6] * 5, 20), ([7] * 5, 40)]
+# Chapter 13 shows that reusing one bootstrap for each estimate would account for that.
+DIFFERENT = [([6] * 5, 20), ([7] * 5, 40)]
 
 
 def printed(table):
@@ -89,10 +90,10 @@ def test_table_2_and_coverage(row):
     sds = np.array([size(census, sd="bootstrap", rounded=True).sd for census in censuses])
     error = math.sqrt(chance @ (sds - chance @ sds) ** 2 / 1000)
     agrees = chance @ sds == pytest.approx(row.bootstrap_sd, abs=3 * error + 0.05)
-    assert agrees == (design not in UNEXPLAINED)
+    assert agrees == (design not in DIFFERENT)
 
 
-@pytest.mark.parametrize(("sizes", "M"), UNEXPLAINED)
+@pytest.mark.parametrize(("sizes", "M"), DIFFERENT)
 def test_bootstrap_agrees_with_simulation_where_table_2_differs(sizes, M):
     rng = np.random.default_rng(1)
     estimates = np.array(
