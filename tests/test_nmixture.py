@@ -161,6 +161,25 @@ def test_blocks_of_sites_add_up(dynamics):
         theta[:2] = np.linalg.solve(model.designs["abundance"].to_coefficients, [1, 0.2])
     assert many(thetas[1]).loglik == pytest.approx(70 * one(thetas[0]).loglik)
 
+    whole = many(thetas[1])
+    assert np.array_equal(many(thetas[1], floor=whole.loglik - 1e-6).scores, whole.scores)
+    for floor in (whole.loglik + 1e-6, whole.loglik / 2):
+        assert many(thetas[1], floor).loglik == -np.inf
+
+
+def test_periods_that_share_a_row_have_the_likelihood_of_separate_ones():
+    table = with_covariates(simulate(40, 5, 3, "constant")).sample(frac=0.7, random_state=1)
+    shared, apart = (
+        Likelihood(Model(table, "constant", "poisson", {"abundance": "~x", "detection": f}), 40)
+        for f in ("~1", "~wind")
+    )
+    assert len(shared.ways[0][0]) < len(apart.ways[0][0])
+    theta = np.array([1.2, 0.3, 0.1, 0.6, -0.2])
+    detection = apart.model.designs["detection"].constant * theta[-1]
+    one, other = shared(theta), apart(np.append(theta[:-1], detection))
+    assert one.loglik == pytest.approx(other.loglik, rel=1e-12)
+    assert one.scores[:, :-1] == pytest.approx(other.scores[:, :-2])
+
 
 @every_model
 def test_simulated_and_expected_sizes_follow_the_laws(dynamics, mixture):
@@ -238,7 +257,8 @@ def test_predictions():
     b = fit.table().estimate
     want = np.exp(b["abundance:Intercept"] + np.array([0, *b.filter(like="habitat")]))
     assert fit.predict("abundance").estimate.to_numpy() == pytest.approx(want)
-    assert fit.predict("abundance", pd.DataFrame({"habitat": ["wood"]})).estimate[0] == want[2]
+    wood = fit.predict("abundance", pd.DataFrame({"habitat": ["wood"]})).estimate[0]
+    assert wood == pytest.approx(want[2], rel=1e-14)  # two routes may round differently
     at_mean = fit.predict("detection", pd.DataFrame({"wind": [table.wind.mean()]})).iloc[0]
     assert at_mean.lower == pytest.approx(expit(fit["detection:Intercept"].lower))
     for data, message in [({"habitat": ["sea"]}, "sea"), ({"x": [1]}, "'habitat'")]:

@@ -106,8 +106,9 @@ def climb(
             break
         step *= min(1, STRIDE / abs(step).max())
         for _ in range(20):
-            there = likelihood(here.theta + step)
-            if there.loglik > here.loglik + 1e-4 * (slope @ step):
+            enough = here.loglik + 1e-4 * (slope @ step)
+            there = likelihood(here.theta + step, floor=enough)
+            if there.loglik > enough:
                 break
             step /= 3
         else:
