@@ -22,12 +22,12 @@ Case = tuple[str, Callable[[Rng], Any], float]  # a description, a simulator and
 
 
 def two_samples(N: int, M: int, Y: int) -> Case:
-    text = f"N {N:,}; samples of {M} and {Y}"
+    text = f"N {N:,}; samples of {M:,} and {Y:,}"
     return text, partial(_with_rng, pc.petersen.simulate, N, M, Y), N
 
 
 def plants(N: int, M: int, p: float, q: float | None = None) -> Case:
-    text = f"N {N:,}; {M} plants; p {p}" + "; interviews" * bool(q)
+    text = f"N {N:,}; {M:,} plants; p {p}" + "; interviews" * bool(q)
     simulate = partial(pc.plant.simulate, N, M, p, 0.2, q, record_targets=False)
     return text, partial(_with_rng, simulate), N
 
@@ -58,7 +58,7 @@ def counts(sites: int, periods: int, visits: int, mean: float, p: float) -> Case
         values |= {"survival": 0.7, "recruitment": 0.3 * mean}
     dynamics = "constant" if periods > 1 else "closed"
     simulate = partial(pc.nmixture.simulate, sites, periods, visits, dynamics, **values)
-    text = f"{sites} sites × {periods} periods × {visits} visits; abundance {mean}; p {p}"
+    text = f"{sites} × {periods} × {visits}; abundance {mean}; p {p}"
     return text, partial(_with_rng, simulate), sites * mean
 
 

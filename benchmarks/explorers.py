@@ -4,13 +4,14 @@ Build the site first. Each explorer is taken through every value of each control
 """
 
 import ast
-import contextlib
 import gzip
 import io
 import subprocess
 import sys
 import time
-import warnings
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -37,26 +38,32 @@ ON_THE_SITE = """() => {
 }"""
 
 
-def explorer_of(path: Path) -> Explorer:
-    """Run a chapter as far as its explorer."""
+def explorers_of(path: Path) -> Iterator[Explorer]:
+    """Run a chapter as far as each of its explorers."""
+    cells = code_cells(read(path))
+    last = max(i for i, cell in enumerate(cells) if "Explorer(" in cell.source)
     names: dict[str, Any] = {"display": print}
-    with contextlib.chdir(path.parent), contextlib.redirect_stdout(io.StringIO()):
-        for cell in code_cells(read(path)):
-            exec(cell.source, names)
-            if (last := ast.unparse(ast.parse(cell.source).body[-1])).startswith("Explorer("):
-                return eval(last, names)
-    raise LookupError(f"{path.name} has no explorer")
+    for cell in cells[: last + 1]:
+        exec(cell.source, names)
+        if (end := ast.unparse(ast.parse(cell.source).body[-1])).startswith("Explorer("):
+            yield eval(end, names)
 
 
-def in_a_kernel(explorer: Explorer) -> float:
-    """The slowest redraw of the real widgets, in CPU milliseconds."""
-    times = []
+def redraws(explorer: Explorer) -> Iterator[float]:
+    """The CPU seconds that the real widgets take for each move."""
     for control in explorer._widget(Canvas(explorer._x, explorer._y).png).children[:-2]:
         for index in [*range(len(control.options)), control.index]:
             start = time.process_time()
             control.index = index
-            times.append(time.process_time() - start)
-    return 1000 * max(times)
+            yield time.process_time() - start
+
+
+def in_a_kernel(path: Path) -> float:
+    """The slowest redraw in milliseconds. Like a kernel, this needs a process of its own."""
+    matplotlib.use("agg")
+    sys.path.insert(0, str(path.parent))
+    with chdir(path.parent), redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+        return 1000 * max(max(redraws(explorer)) for explorer in explorers_of(path))
 
 
 def import_time(modules: str) -> float:
@@ -67,11 +74,8 @@ def import_time(modules: str) -> float:
 if __name__ == "__main__":
     ours, floor = import_time("plantcap_lite"), import_time("scipy.stats, pandas")
     print(f"import plantcap_lite: {ours:.2f} s, {ours / floor:.2f} times scipy.stats and pandas")
-    matplotlib.use("agg")
-    sys.path.insert(0, str(ROOT / "chapters"))
     print(f"{'Slowest redraw, ms':30} site  kernel  page, KB gzipped")
-    with chromium() as browser, contextlib.redirect_stderr(io.StringIO()):
-        warnings.simplefilter("ignore")
+    with chromium() as browser, ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
         for path in sorted(ROOT.glob("chapters/[0-9]*.ipynb")):
             if reason := why_not_runnable(read(path)):
                 print(path.stem, reason)
@@ -83,5 +87,5 @@ if __name__ == "__main__":
                 page.evaluate("MathJax.startup.promise")
                 site = page.evaluate(ON_THE_SITE)
             weight = len(gzip.compress(built.read_bytes())) / 1000
-            kernel = in_a_kernel(explorer_of(path))
+            kernel = fresh.submit(in_a_kernel, path).result()
             print(f"{path.stem:30} {site:4.0f} {kernel:7.0f} {weight:8.0f}", flush=True)
