@@ -1,7 +1,9 @@
 """A real nbgrader run, by the commands that the teaching appendix gives."""
 
+import os
 import subprocess
 import sys
+import sysconfig
 
 import nbformat
 import pandas as pd
@@ -18,8 +20,10 @@ CHAPTER = chapters()[1]
 
 
 def nbgrader(course, *arguments):
+    """Run it as in an activated environment, since it looks for alembic on the PATH."""
+    env = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
     command = [sys.executable, "-m", "nbgrader", *arguments]
-    done = subprocess.run(command, cwd=course, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=course, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
