@@ -14,7 +14,7 @@ from .overlaps import Overlaps, memberships
 from .terms import term_name
 
 POOR_FIT = 0.05  # the p-value below which a model is doubted
-MIDDLE = (0.025, 0.975)  # of the weight: the models between these have real weight
+MIDDLE = (0.025, 0.975)  # of the weight
 WIDE = 1.5  # the ratio of two estimates that disagree widely
 
 TWO_LISTS = (
@@ -147,9 +147,10 @@ def _disagreement(models: pd.DataFrame) -> list[str]:
     if high <= WIDE * low:
         return []
     return [
-        f"Models that fit about equally well disagree: those with real weight give from "
-        f"{low:,.0f} to {high:,.0f}. Report the interval, and not the estimate alone. See "
-        ".models, and ask those who keep the lists which of them refer people to each other."
+        "Models that fit about equally well disagree: the middle 95% of the weight is on "
+        f"estimates from {low:,.0f} to {high:,.0f}. Report the interval, and not the estimate "
+        "alone. See .models, and ask those who keep the lists which of them refer people to each "
+        "other."
     ]
 
 
