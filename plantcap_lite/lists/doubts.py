@@ -43,8 +43,8 @@ def _fit_doubts(
     if spare == 0:
         return [
             f"{model} has a parameter for every count, so its fit cannot be tested. Its estimate "
-            f"rests on there being no interaction of all {overlaps.lists} lists, which people who "
-            "differ in how easily they are found can cause. Report other models' estimates too."
+            f"assumes that there is no interaction of all {overlaps.lists} lists, and could be far "
+            "out either way if there is. Report other models' estimates too."
         ]
     shortfall = deviance(overlaps.counts, loglik)
     if chdtrc(spare, shortfall) < POOR_FIT:
