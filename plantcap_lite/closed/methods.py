@@ -20,9 +20,10 @@ from ..core.histories import as_histories
 from ..core.likelihood.search import SAME_HEIGHT
 from ..core.links import LOGIT
 from ..core.result import Fit
+from ..core.traits import traits_of
 from . import doubts, equal, jackknife, mixture
 from .captures import Captures
-from .covariates import OCCASION, design_of, traits_of
+from .covariates import OCCASION, design_of
 from .huggins import Conditional, Huggins
 from .pictures import plot_frequencies, plot_profile
 from .profile import SizeProfile

@@ -79,7 +79,9 @@ def _check(fits: dict[str, Fit], parameter: str) -> None:
         try:
             size = fit[parameter]
         except KeyError as error:
-            raise InputError(f"{when} cannot be used. {error.args[0]}") from None
+            raise InputError(
+                f"{when} cannot be used. {error.args[0]} Name one of those with parameter=."
+            ) from None
         if size.estimate < 0:
             raise InputError(f"{when} has {parameter} of {size}; expected a size, or a chance.")
     before, after = fits.values()

@@ -71,6 +71,16 @@ def level(value: Any) -> float:
     return x
 
 
+def overdispersion(value: Any) -> float:
+    """The factor by which variances exceed the model's."""
+    if not 1 <= (x := _as_float(value)) < math.inf:
+        raise InputError(
+            f"c_hat is {shown(value)}; expected a number, 1 or more. For an estimate below 1, "
+            "use 1."
+        )
+    return x
+
+
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     """One of a few named options."""
     if not isinstance(value, str) or value not in options:

@@ -29,15 +29,18 @@ def _aicc(aic: float, parameters: int, observations: float) -> float:
     return aic + 2 * parameters * (parameters + 1) / spare if spare > 0 else math.inf
 
 
-def ranking(names: Sequence, fits: Sequence[Fit], criterion: str = "aic") -> pd.DataFrame:
+def ranking(
+    names: Sequence, fits: Sequence[Fit], criterion: str = "aic", c_hat: float = 1.0
+) -> pd.DataFrame:
     """The table of :func:`compare`, in the order given. The caller has checked the fits."""
     rows = []
     for fit in fits:
         evidence = fit._evidence()
         assert fit.loglik is not None and fit.aic is not None and evidence is not None
         parameters = round(fit.aic / 2 + fit.loglik)
-        aicc = _aicc(fit.aic, parameters, evidence.observations)
-        rows.append((parameters, fit.loglik, fit.aic, aicc))
+        aic = 2 * parameters - 2 * fit.loglik / c_hat
+        aicc = _aicc(aic, parameters, evidence.observations)
+        rows.append((parameters, fit.loglik, aic, aicc))
     index = pd.Index(names, name="model", tupleize_cols=False)
     table = pd.DataFrame(rows, index, ["parameters", "loglik", "aic", "aicc"])
     least = table[criterion].min()
@@ -99,6 +102,16 @@ def _check_comparable(fits: dict[Any, Fit]) -> None:
             )
 
 
+def _shared_c_hat(fits: dict[Any, Fit]) -> float:
+    first, *others = sorted({fit.c_hat for fit in fits.values()})
+    if others:
+        raise InputError(
+            f"The fits were made with c_hat={first:g} and c_hat={others[-1]:g}; expected the same "
+            "for all. Fit them again, or give compare the c_hat to rank them by."
+        )
+    return first
+
+
 def _average_background(weighed: dict[Any, tuple[Fit, float]]) -> Background:
     """The assumptions that all the models share, and then those of each."""
     backgrounds = {name: fit._background() for name, (fit, _) in weighed.items()}
@@ -156,7 +169,11 @@ class Comparison(pd.DataFrame):
 
 
 def compare(
-    fits: Mapping[Any, Fit] | Sequence[Fit], *, criterion: str = "aic", level: float = 0.95
+    fits: Mapping[Any, Fit] | Sequence[Fit],
+    *,
+    criterion: str = "aic",
+    c_hat: float | None = None,
+    level: float = 0.95,
 ) -> Comparison:
     """Rank likelihood fits of the same data, best first, and average their sizes.
 
@@ -169,8 +186,12 @@ def compare(
     criterion
         What the order, ``delta`` and ``weight`` follow: ``"aic"``, or ``"aicc"``, which is
         corrected for a small sample. The sample is the sites of repeated counts, the plants and
-        the classes of plant-capture, the captures of a Schnabel census, and the individuals seen
-        in a closed population.
+        the classes of plant-capture, the captures of a Schnabel census, the individuals seen in a
+        closed population, and the releases in an open one.
+    c_hat
+        The overdispersion, 1 or more: by default, that with which the fits were made. Above 1,
+        each log-likelihood is divided by it, and the columns are called qaic and qaicc. It is not
+        counted as a parameter. Giving it here changes the weights, and no fit's own interval.
     level
         The level of the interval for the averaged size.
 
@@ -200,8 +221,10 @@ def compare(
     level = checks.level(level)
     named = _named(fits)
     _check_comparable(named)
-    table = ranking(list(named), list(named.values()), criterion)
-    comparison = Comparison(best_first(table, criterion))
+    c_hat = _shared_c_hat(named) if c_hat is None else checks.overdispersion(c_hat)
+    table = ranking(list(named), list(named.values()), criterion, c_hat)
+    headers = {"aic": "qaic", "aicc": "qaicc"} if c_hat > 1 else {}
+    comparison = Comparison(best_first(table, criterion).rename(columns=headers))
     comparison._weighed = dict(zip(named, zip(named.values(), table["weight"])))
     comparison._level = level
     return comparison

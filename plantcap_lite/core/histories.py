@@ -5,19 +5,23 @@ from collections.abc import Sized
 from numbers import Real
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from . import checks
 from .errors import InputError
 
 MAX_ANIMALS = 1_000_000
+NOT_RELEASED = "not_released"  # the trait that is 1 for an animal lost at its last capture
 
 _YEAR = re.compile(r"\D*((19|20)\d\d)")
 _NUMERIC_KINDS = "biuf"  # numpy's letters for booleans, integers with and without sign, and floats
 
 
-def as_histories(histories: ArrayLike) -> np.ndarray:
+def as_histories(histories: ArrayLike, allow_losses: bool = False) -> np.ndarray:
     """An array of booleans, a row an animal. Messages count rows and occasions from 1."""
+    if not allow_losses:
+        _refuse_losses(histories)
     table = _as_table(histories)
     checks.count("The number of rows in histories", len(table), most=MAX_ANIMALS)
     if np.ma.is_masked(histories):
@@ -49,6 +53,17 @@ def calendar(histories: ArrayLike) -> tuple[list[str], list[float]]:
     if all(years):
         return list(map(str, columns)), [int(year[1]) for year in years if year]
     return [], []
+
+
+def _refuse_losses(histories: ArrayLike) -> None:
+    if not (isinstance(histories, pd.DataFrame) and NOT_RELEASED in histories.index.names):
+        return
+    if any(histories.index.get_level_values(NOT_RELEASED) != 0):
+        raise InputError(
+            "histories has animals that were not released (losses on capture), which this model "
+            "does not allow for. Use jolly_seber.survival, or jolly_seber.fit with method='popan'. "
+            "If you accept treating them as released, give histories.to_numpy()."
+        )
 
 
 def _as_table(histories: ArrayLike) -> np.ndarray:

@@ -43,6 +43,8 @@ class Fit:
         Each reason to doubt the result, with what to do. Each was also issued as a FitWarning.
     loglik, aic : float or None
         The maximised log-likelihood and Akaike's criterion, for likelihood fits.
+    c_hat : float
+        The overdispersion that the intervals allow for. It is 1 unless the fit was given another.
     draws : dict of arrays
         For sampled posteriors, each parameter's draws, shaped (chain, draw). Otherwise empty.
     convergence : DataFrame or None
@@ -60,6 +62,7 @@ class Fit:
 
     # Fits pickled with version 0.1 record none of these.
     data_summary = ""
+    c_hat = 1.0
     _fitted_to: Evidence | None = None
     _describe: Callable[[], Background] | None = None
 

@@ -44,8 +44,10 @@ def bound_in_words(size: Estimate, level: float) -> str:
     )
 
 
-def range_in_words(subject: str, sizes: list[Estimate]) -> str:
-    """For several estimates of one size, each under its own assumption."""
+def range_in_words(
+    subject: str, sizes: list[Estimate], varying: str = "according to what is assumed"
+) -> str:
+    """For several estimates of a size, such as one under each assumption."""
     finite = [size for size in sizes if math.isfinite(size.estimate)]
     if not finite:
         return f"These data give no estimate of {subject}."
@@ -53,6 +55,6 @@ def range_in_words(subject: str, sizes: list[Estimate]) -> str:
     least, most = ordered[0], ordered[-1]
     return (
         f"The estimate of {subject} runs from about {rounded(least.estimate, least)} to about "
-        f"{rounded(most.estimate, most)}, according to what is assumed. Each estimate has its own "
+        f"{rounded(most.estimate, most)}, {varying}. Each estimate has its own "
         "interval, in the table below."
     )

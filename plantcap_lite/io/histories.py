@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.histories import NOT_RELEASED
 from ..core.labels import counted, listed
 from .capture_log import DATE, ID, OCCASION, from_log
 from .files import Source, Stored
@@ -28,7 +29,7 @@ HISTORY = aliases("history ch capture_history encounter_history histories eh")
 FREQUENCY = aliases("frequency freq count n number animals individuals")
 PLANT = aliases("plant is_plant planted")
 TRAITS = aliases("group sex male female age adult juvenile site species total sum captures")
-KNOWN = set(map(bare, ID + HISTORY + FREQUENCY + PLANT + TRAITS + NOTES))
+KNOWN = set(map(bare, ID + HISTORY + FREQUENCY + PLANT + TRAITS + NOTES + [NOT_RELEASED]))
 SEXES = {"m", "f", "male", "female", "u", "unknown", "?", "na"}
 SURELY_HEADER = {"id", "history", "ch", "freq", "frequency"}
 SURELY_FREQUENCY = ["frequency", "freq"]
@@ -242,16 +243,12 @@ def _from_rows(roles: Roles) -> tuple[np.ndarray, Calendar]:
     return histories, Calendar([str(t + 1) for t in range(histories.shape[1])], times)
 
 
-def _refuse_losses(table: Table, j: int) -> None:
-    for i, text in enumerate(table.columns[j]):
-        if NEGATIVE.match(text):
-            table.refuse(
-                i,
-                j,
-                f"the negative frequency {text} marks animals that were not released (losses "
-                "on capture), which these models do not allow for. Remove the record, or the "
-                "minus sign if you accept treating them as released.",
-            )
+def _losses(roles: Roles) -> np.ndarray:
+    """Which rows have a negative frequency, MARK's sign for animals that were not released."""
+    table, columns = roles.table, roles.taken["frequency"]
+    if len(columns) != 1:
+        return np.zeros(len(table), dtype=bool)
+    return np.array([bool(NEGATIVE.match(text)) for text in table.columns[columns[0]]])
 
 
 def _query_frequency(roles: Roles, j: int, animals: np.ndarray, histories: np.ndarray) -> None:
@@ -267,15 +264,19 @@ def _query_frequency(roles: Roles, j: int, animals: np.ndarray, histories: np.nd
         roles.ask(j, MAY_COUNT_ANIMALS, "frequency", [j], [])
 
 
-def _frequencies(roles: Roles, histories: np.ndarray) -> np.ndarray:
-    """How many animals each row stands for."""
+def _frequencies(roles: Roles, histories: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How many animals each row stands for, and whether they were lost on capture."""
     table = roles.table
     j = roles.find("frequency", FREQUENCY)
     rows, occasions = histories.shape
+    lost = _losses(roles)
     if j is None:
         animals = np.ones(rows)
     else:
-        _refuse_losses(table, j)
+        if lost.any():
+            table.columns[j] = [
+                text[1:] if minus else text for text, minus in zip(table.cells(j), lost)
+            ]
         animals = np.sum([table.numbers(k, whole=True) for k in roles.taken["frequency"]], axis=0)
         if "frequency" not in roles.said:
             _query_frequency(roles, j, animals, histories)
@@ -285,7 +286,7 @@ def _frequencies(roles: Roles, histories: np.ndarray) -> np.ndarray:
         table.refuse(i, j, f"there are {animals.sum():,.0f} animals, above the limit of {most:,}.")
     if not animals.any():
         table.refuse(None, j, "every frequency is 0; expected at least one animal.")
-    return animals.astype(int)
+    return animals.astype(int), lost
 
 
 def _all_different(histories: np.ndarray) -> bool:
@@ -354,7 +355,11 @@ def read_histories(
     - A log with a row for each capture, under ``id,date`` or ``id,occasion``. An occasion on which
       nothing was caught is not in such a log, and so not in the result.
     - Program MARK's ``.inp`` for live recaptures, with or without ``proc`` statements. Live-dead
-      data and negative frequencies are refused.
+      data are refused.
+
+    A negative frequency marks animals that were not released after their last capture. They have
+    a 1 under ``not_released`` in the index, and a table may have such a column of its own. Only
+    :func:`plantcap_lite.jolly_seber.survival` and ``method="popan"`` allow for these losses.
 
     Parameters
     ----------
@@ -399,8 +404,11 @@ def read_histories(
         rows = list(range(len(table)))
     if histories.ndim < 2 or histories.shape[1] < 2:
         table.refuse(None, None, f"there are fewer than two occasions; expected {EXPECTED}. {SAY}")
-    animals = _frequencies(roles, histories)
+    animals, lost = _frequencies(roles, histories)
     about = _traits(roles, histories, rows)
+    if lost.any():
+        about[NOT_RELEASED] = lost.astype(int)
+        roles.notes.append(f"Not released, by their negative frequencies: {animals @ lost:,}.")
 
     frame = pd.DataFrame(histories.repeat(animals, axis=0), dtype=int, copy=False)
     frame.columns = pd.RangeIndex(1, histories.shape[1] + 1, name="occasion")

@@ -159,7 +159,7 @@ def calendar_of(roles: Roles, labels: list[str], order: str | None) -> Calendar:
     if not readings and not even and "occasions" not in roles.said:
         roles.doubt(
             f"there is a gap between the occasions {gaps[0][0]} and {gaps[0][1]}. They are taken "
-            f"in the order {shown}. That suits a closed population, but Jolly-Seber takes the "
-            "steps as equal."
+            f"in the order {shown}. That suits a closed population, but the Jolly-Seber "
+            "sampler takes the steps as equal."
         )
     return Calendar(labels, times)

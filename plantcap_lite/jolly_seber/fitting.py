@@ -1,9 +1,6 @@
 """From histories to a Fit: choose the method, and run the sampler for long enough."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -15,13 +12,16 @@ from ..core.progress import one_wait
 from ..core.result import Fit
 from . import classical
 from .background import background
-from .doubts import posterior_doubts, step_doubts
+from .doubts import posterior_doubts, sampler_misfit, step_doubts
 from .entry import DRAW_ENTRY
 from .gibbs import Chains
 from .histories import checked, summary, totals
+from .likelihoods import Popan, Recaptures
+from .pictures import plot_sizes
+from .result import OpenFit
+from .study import Covariates, Study
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+_plot_sizes = plot_sizes  # pickled fits know it by this name
 
 HEADLINE = ["size", "survival", "capture", "survival_sd"]
 
@@ -98,19 +98,80 @@ def _plan_draws(draws: int | None, chains: int, T: int) -> tuple[int, int | None
     return first, min(affordable, room - first)
 
 
-def _plot_sizes(ax: Axes, fit: Fit) -> None:
-    """The size on each occasion, as a dot on its interval."""
-    names = [name for name in fit if name.startswith("size[")]
-    occasions = [int(name.removeprefix("size[").removesuffix("]")) for name in names]
-    values = np.array([[fit[name].lower, fit[name].estimate, fit[name].upper] for name in names])
-    lower, estimate, upper = np.where(np.isfinite(values), values, np.nan).T
+def _refuse_likelihood_options(method: str, survival: str, capture: str, **others: object) -> None:
+    formulas = {"survival": survival, "capture": capture}
+    given = [name for name, text in formulas.items() if str(text).replace(" ", "") != "~1"]
+    given += [name for name, value in others.items() if value is not None]
+    if given:
+        raise InputError(f"method is {method!r}, but only method='popan' takes {given[0]}.")
 
-    (dots,) = ax.plot(occasions, estimate, "o-", markersize=4, linewidth=1, label="estimate")
-    label = f"{100 * fit.level:g}% interval"
-    ax.vlines(occasions, lower, upper, color=dots.get_color(), alpha=0.35, linewidth=5, label=label)
-    ax.locator_params(axis="x", integer=True)
-    ax.set(xlabel="Occasion", ylabel="Animals present", ylim=(0, None))
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
+
+def survival(
+    histories: ArrayLike,
+    survival: str = "~1",
+    capture: str = "~1",
+    intervals: ArrayLike | None = None,
+    covariates: Covariates = None,
+    *,
+    c_hat: float = 1.0,
+    level: float = 0.95,
+) -> OpenFit:
+    """Estimate survival by the Cormack-Jolly-Seber model, which follows only marked animals.
+
+    Every fit tests for time effects that it leaves out, runs :func:`goodness_of_fit`, and warns of
+    what it finds. The limits are 1,000,000 animals, 3 to 60 occasions and 400 coefficients. The
+    different sets of the animals' covariates, times the occasions, may come to 2,000,000, and
+    that times the coefficients to 20,000,000.
+
+    Parameters
+    ----------
+    histories
+        0 and 1, with a row an animal and a column an occasion, such as
+        :func:`plantcap_lite.io.read_histories` returns. Or a DataFrame laid out as by
+        :func:`m_array`, in which ``never`` may be left out and the occasions may be a first column.
+    survival, capture
+        Formulas for the logits. They may use ``time``, a category for each occasion; ``Time``, the
+        time since the first, for a trend; ``group`` or any other trait in the histories' index;
+        and the covariates.
+    intervals
+        The length of each gap between occasions. By default they come from the years in the
+        header or the times that the reader kept, and are otherwise 1. The unit for dates is the
+        median gap.
+    covariates
+        A DataFrame, or a dict of lists. Each has a value for every animal, every occasion or every
+        gap. Survival takes an occasion's value for the gap after it, and capture takes a gap's for
+        the occasion after it. Where the lengths leave a doubt, a DataFrame describes animals and
+        a dict does not. The trait ``not_released`` is 1 for an animal lost at its last capture.
+    c_hat
+        The overdispersion, from :func:`goodness_of_fit`. It multiplies every variance, and makes
+        :func:`~plantcap_lite.compare` use the QAIC.
+    level
+        The level of the intervals, which are Wald's on the logit scale, or a profile's at or
+        near a boundary.
+
+    Returns
+    -------
+    Fit
+        ``survival``, for one unit of time, and ``capture``. Where they vary, the names are such as
+        ``survival[2]`` (from occasion 2 to 3), ``capture[group=male]`` and ``survival[2,
+        group=male]``. Past 12 sets of traits, ``survival[mean]`` averages over the animals. A
+        formula in more than ``time`` also gives its coefficients, such as ``survival:flood``.
+        ``predict("survival", data)`` gives the chances at any covariates.
+
+        What the model cannot identify is NaN, and is not counted in the AIC. If that includes the
+        last survival, ``last_product`` is the chance of surviving the last gap and being caught.
+
+    Examples
+    --------
+    >>> from plantcap_lite.datasets import dippers
+    >>> survival(dippers())["survival"]
+    0.560 (SD 0.025; interval 0.511 to 0.609)
+    >>> flood = {"flood": [0, 1, 1, 0, 0, 0]}
+    >>> survival(dippers(), "~ flood", covariates=flood)["survival[2]"]
+    0.469 (SD 0.043; interval 0.386 to 0.554)
+    """
+    study = Study(histories, covariates)
+    return OpenFit(Recaptures, study, survival, capture, intervals, c_hat, level)
 
 
 def fit(
@@ -118,6 +179,11 @@ def fit(
     augment: int | None = None,
     *,
     method: str = "mcmc",
+    survival: str = "~1",
+    capture: str = "~1",
+    intervals: ArrayLike | None = None,
+    covariates: Covariates = None,
+    c_hat: float = 1.0,
     entry_prior: str = "uniform",
     chains: int = 8,
     draws: int | None = None,
@@ -138,6 +204,12 @@ def fit(
         ``"mcmc"`` samples the posterior of a model with one capture probability, and a random
         effect of each gap on the logit of survival. ``"classical"`` gives Jolly's and Seber's
         closed forms with large-sample intervals, and uses no other option but ``level``.
+        ``"popan"`` maximises the likelihood of Schwarz and Arnason's model, and is the only one
+        that allows for losses on capture. It and the sampler warn of time effects, transients and
+        trap dependence.
+    survival, capture, intervals, covariates, c_hat
+        For ``"popan"``, as in :func:`survival`. A covariate of capture needs a value for the first
+        occasion too. All the animals share one pattern of arrival, so fit groups apart if not.
     entry_prior
         ``"uniform"`` makes each occasion's entry probability uniform, which favours large sizes.
         ``"neutral"`` has a prior of 1/N on the size, and uniform shares for the occasions.
@@ -160,6 +232,11 @@ def fit(
         The classical method has ``capture[t]`` as well, and no typical values. It cannot reach
         the first and last occasions, so its ``size`` counts the animals present between them.
 
+        POPAN has ``size``, the expected ``size[t]`` and ``recruits[t]``, and all that
+        :func:`survival` gives. If a formula uses ``group``, each has a total such as
+        ``size[group=male]``. With capture by ``time``, nothing tells a low first capture from a
+        small first size, so that size and the total are NaN.
+
     Examples
     --------
     >>> from plantcap_lite.jolly_seber import simulate
@@ -168,10 +245,20 @@ def fit(
     476 (SD 16; interval 449 to 511)
     >>> fit(histories, method="classical")["survival[2]"]
     0.735 (SD 0.058; interval 0.620 to 0.849)
+    >>> fit(histories, method="popan")["size"]
+    471 (SD 15; interval 446 to 506)
     """
+    checks.choice("method", method, ["mcmc", "classical", "popan"])
+    if method == "popan":
+        study = Study(histories, covariates)
+        return OpenFit(Popan, study, survival, capture, intervals, c_hat, level)
+    inflation = None if checks.overdispersion(c_hat) == 1 else c_hat
+    _refuse_likelihood_options(
+        method, survival, capture, intervals=intervals, covariates=covariates, c_hat=inflation
+    )
     y = checked(histories)
     T = y.shape[1]
-    checks.choice("method", method, ["mcmc", "classical"])
+    data_summary = summary(int(y.sum()), *y.shape)
     checks.choice("entry_prior", entry_prior, DRAW_ENTRY)
     if augment is not None:
         augment = checks.count("augment", augment, most=MAX_AUGMENT)
@@ -189,8 +276,8 @@ def fit(
             estimates,
             level=level,
             warnings=doubts + classical.doubts(estimates),
-            picture=_plot_sizes,
-            data_summary=summary(y),
+            picture=plot_sizes,
+            data_summary=data_summary,
             background=partial(background, y),
         )
 
@@ -198,7 +285,8 @@ def fit(
     with one_wait():
         sampler = _warmed_up(y, augment, entry_prior, chains, rng)
         sampled, table = _sample(sampler, first_draws, extra_draws)
-    doubts += posterior_doubts(sampler, sampled)
+        doubts += posterior_doubts(sampler, sampled)
+    doubts += sampler_misfit(y)
     return Fit(
         f"Jolly-Seber, {sampler.augment:,} added rows, {entry_prior} prior on entry",
         {name: partial(sampling.summarise, own, level) for name, own in sampled.items()},
@@ -206,7 +294,7 @@ def fit(
         warnings=doubts + sampling.convergence_warnings(table),
         draws=sampled,
         convergence=table,
-        picture=_plot_sizes,
-        data_summary=summary(y),
+        picture=plot_sizes,
+        data_summary=data_summary,
         background=partial(background, y, entry_prior),
     )

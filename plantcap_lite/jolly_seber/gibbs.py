@@ -11,7 +11,7 @@ from ..core.progress import Progress
 from .entry import DRAW_ENTRY
 from .histories import Totals
 from .lives import draw_lives
-from .survival import Gaps, Survival, update_survival
+from .metropolis import Gaps, Survival, update_survival
 
 # Each chain starts from its own draws, spread evenly over these ranges.
 START_PROBABILITY = (0.3, 0.9)

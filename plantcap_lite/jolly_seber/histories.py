@@ -24,9 +24,9 @@ class Totals(NamedTuple):
     last: np.ndarray
 
 
-def checked(histories: ArrayLike) -> np.ndarray:
+def checked(histories: ArrayLike, allow_losses: bool = False) -> np.ndarray:
     """The histories as an array of booleans. Messages count rows and occasions from 1."""
-    y = as_histories(histories)
+    y = as_histories(histories, allow_losses)
     T = y.shape[1]
     if not MIN_OCCASIONS <= T <= MAX_OCCASIONS:
         hint = " For two samples, use petersen.fit." if T == 2 else ""
@@ -43,10 +43,9 @@ def checked(histories: ArrayLike) -> np.ndarray:
     return y
 
 
-def summary(y: np.ndarray) -> str:
+def summary(captures: int, animals: int, T: int) -> str:
     """The histories in one line."""
-    animals, T = y.shape
-    return f"{counted(int(y.sum()), 'capture')} of {counted(animals, 'animal')}, on {T} occasions"
+    return f"{counted(captures, 'capture')} of {counted(animals, 'animal')}, on {T} occasions"
 
 
 def first_and_last(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -41,6 +41,8 @@ def simulate(
     *,
     survival_sd: float = 0.0,
     entry: ArrayLike | None = None,
+    transients: float = 0.0,
+    trap_response: float = 0.0,
     rng: checks.Seed = None,
 ) -> np.ndarray:
     """Simulate an open population, and return the histories of the animals ever caught.
@@ -58,6 +60,11 @@ def simulate(
     entry
         The expected share of the animals that enters on each occasion; these add up to 1. By
         default the newcomers just replace the expected losses.
+    transients
+        The share of the animals that only pass through, and are present on one occasion.
+    trap_response
+        What is added to the logit of capture for an animal caught on the occasion before. It is
+        above 0 if animals are trap-happy, and below 0 if they are trap-shy.
     rng
         A seed or Generator.
 
@@ -77,16 +84,21 @@ def simulate(
     if tau < 0:
         raise InputError(f"survival_sd is {tau}; expected 0 or more.")
     shares = _entry_shares(entry, typical_phi)
+    transients = checks.probability("transients", transients)
+    p_again = expit(logit(p) + checks.number("trap_response", trap_response))
     rng = checks.generator(rng)
 
     phi = expit(rng.normal(logit(typical_phi), tau))
     phi = np.append(phi, 0)  # every life ends with the study
     enters_at = rng.choice(T, N, p=shares)
+    resident = rng.random(N) >= transients if transients else np.ones(N, dtype=bool)
     present = np.zeros(N, dtype=bool)
+    caught = np.zeros(N, dtype=bool)
     y = np.zeros((N, T), dtype=bool)
     for t in range(T):
         present |= enters_at == t
-        y[:, t] = present & (rng.random(N) < p[t])
-        present &= rng.random(N) < phi[t]
+        chance = np.where(caught, p_again[t], p[t])
+        caught = y[:, t] = present & (rng.random(N) < chance)
+        present &= resident & (rng.random(N) < phi[t])
     ever_caught = y.any(axis=1)
     return y[ever_caught].astype(int)
