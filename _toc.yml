@@ -47,6 +47,7 @@ parts:
       - file: chapters/23_unequal_catchability
       - file: chapters/24_removal
       - file: chapters/25_overlapping_lists
+      - file: chapters/26_survival
   - caption: Appendices
     chapters:
       - file: chapters/setup
