@@ -316,6 +316,11 @@ def test_bootstrap_finds_extra_scatter_and_passes_the_right_model():
     check = fit.goodness_of_fit(99, rng=1)
     assert check.p_value > 0.05
     assert np.array_equal(check.simulated[:5], fit.goodness_of_fit(5, rng=1).simulated)
+    ax = check.plot(Figure().subplots())
+    assert sum(bar.get_height() for bar in ax.patches) == 99
+    assert ax.lines[0].get_xdata()[0] == check.statistic
+    with pytest.raises(pc.InputError, match="simulated nothing"):
+        nmixture.Verdict("Test of closure", 10.6, 0.003).plot()
 
 
 def test_memory_grows_no_faster_than_the_sites():

@@ -254,3 +254,17 @@ def test_slow_fits_and_checks_show_progress(impatient, capsys):
     shown = capsys.readouterr().err
     assert "Fitting the counts" in shown
     assert "Simulating and refitting" in shown
+
+
+def test_dynamics_without_survival_are_doubted_when_counts_are_steady():
+    steady = nmixture.simulate(100, 6, 1, rng=1, **OPEN | {"survival": 0.9, "recruitment": 0.4})
+    fit = warned("may be far too high", steady, "trend")
+    assert fit["size"].estimate > 2 * steady.query("period == 6").true_size.sum()
+    restless = nmixture.simulate(100, 6, 1, "trend", abundance=4, growth=1, detection=0.5, rng=1)
+    assert not nmixture.fit(restless, "trend").warnings
+
+
+@pytest.mark.parametrize("dynamics", ["trend", "ricker", "gompertz"])
+def test_the_robins_are_too_steady_for_dynamics_without_survival(dynamics, public_file):
+    public_file("birds.csv")
+    warned("about 142 in period 2008", pc.datasets.robins(), dynamics)

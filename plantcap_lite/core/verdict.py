@@ -1,8 +1,17 @@
 """What a test returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
+
+from .errors import InputError
+from .plots import axes, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def p_text(p_value: float) -> str:
@@ -33,6 +42,20 @@ class Verdict:
     statistic: float
     p_value: float
     simulated: np.ndarray = field(default_factory=lambda: np.empty(0))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw a bootstrap's statistic among those simulated, on ``ax`` or a new figure."""
+        if not self.simulated.size:
+            raise InputError(
+                f"This test ({self.title}) simulated nothing, so it has no picture; expected a "
+                "bootstrap, such as goodness_of_fit()."
+            )
+        ax = axes(ax)
+        ax.hist(self.simulated, bins="sturges", color="C0", label="simulated from the fit")
+        ax.axvline(self.statistic, color="C1", label=f"observed, {p_text(self.p_value)}")
+        ax.set(xlabel="Statistic", ylabel="Simulated data sets", title=plain(self.title))
+        ax.legend()
+        return ax
 
     def __repr__(self) -> str:
         return f"{self.title}: statistic {self.statistic:,.1f}, {p_text(self.p_value)}"

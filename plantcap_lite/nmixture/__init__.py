@@ -4,6 +4,7 @@ The modules follow the data. ``counts`` checks a table, ``formulas`` lays out it
 ``model`` joins them to the laws in ``dynamics``. ``likelihood`` holds the recursion of Chapter 17,
 with the matrices of ``transitions``. ``search`` hands it to the engine in ``core.likelihood``, from
 the guesses in ``starts``, and ``doubts`` says how far the maximum can be trusted.
+``totals`` adds up any set of sites, with the limits of ``profile``.
 """
 
 from .comparison import aic_table, closure_test

@@ -29,7 +29,8 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
 class Counts:
     """``y[t, k, j]`` is the count on visit j to site k in period t, and 0 where not ``made``.
 
-    Every whole number from the first period to the last has its place, surveyed or not.
+    Every whole number from the first period to the last has its place, surveyed or not. For the
+    new sites of a fitted model, those ``periods`` are given.
 
     Attributes
     ----------
@@ -41,7 +42,7 @@ class Counts:
         The rows that have a count, in the order of ``y[made]``.
     """
 
-    def __init__(self, table: pd.DataFrame) -> None:
+    def __init__(self, table: pd.DataFrame, periods: np.ndarray | None = None) -> None:
         self.table = _checked(table)
         self.site, self.sites = self._labels("site")
         visit, _ = self._labels("visit")
@@ -51,7 +52,8 @@ class Counts:
         if not self.counted.any():
             raise InputError("The column 'count' holds no counts; expected at least one.")
 
-        first, last = period.min(), period.max()
+        first, last = (period.min(), period.max()) if periods is None else periods[[0, -1]]
+        self.require((first <= period) & (period <= last), "period", f"{first} to {last}")
         if last - first >= MAX_PERIODS:
             raise InputError(
                 f"period runs from {first:.0f} to {last:.0f}, above the limit of "

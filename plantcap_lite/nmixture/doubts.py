@@ -4,9 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..core.likelihood.search import climb
 from ..core.links import z_value
+from .likelihood import Likelihood
 from .model import Model
-from .search import CLOSE, Peak
+from .search import CLOSE, Peak, ample_bound
+from .starts import starts
 from .transitions import TINY
 from .uncertainty import Uncertainty
 
@@ -16,7 +19,9 @@ WIDE_WITH_FEW = 0.2  # and so is one above this share, if it rests on few repeat
 NOTICEABLE_SHARE = 0.002  # of a size that a bound has changed
 NOTICEABLE_LOGLIK = 0.01
 WELL_OUTSIDE = 0.1  # how far a second peak must lie beyond the interval, on the log scale
+INFLATED = 1.25  # times the size under a better model
 IMPOSSIBLE = TINY**0.8  # a chance that is little more than the floor under all chances
+PROFILE = "For a better interval, call fit.total(), which profiles the likelihood."
 SIMPLER = {
     "dispersion at infinity": "The sites vary no more than Poisson counts: use mixture='poisson'.",
     "zero_inflation at 0": "There are no extra empty sites: use mixture='poisson'.",
@@ -30,7 +35,8 @@ def _of_the_bound(model: Model, peak: Peak, unbounded: Peak) -> Iterator[str]:
             "There is no finite estimate: the size keeps growing with the bound max_size (tried "
             f"up to {unbounded.bound:,}) as detection falls towards 0. Repeated counts of a site "
             "agree too little to measure detection. Add visits or sites, or report the counts as "
-            "an index. The lower limit given is the number of animals known to have been seen."
+            "an index. The lower limit given is the number of animals known to have been seen. "
+            f"{PROFILE}"
         )
     elif unbounded.held:
         yield (
@@ -64,7 +70,8 @@ def _of_level_ground(uncertainty: Uncertainty) -> Iterator[str]:
             remedy = SIMPLER.get(f"{name} at {end}", usual_remedy)
             yield (
                 f"The estimate of {name} is on its boundary, at {end}{where}, where it has no SD. "
-                f"The other intervals take that value as known, and may be too narrow. {remedy}"
+                f"The other intervals take that value as known, and may be too narrow. {remedy} "
+                f"{PROFILE}"
             )
         estimates, _ = uncertainty.linear(name, design.flat.to_coefficients)
         tangled += [
@@ -90,7 +97,8 @@ def _of_the_intervals(uncertainty: Uncertainty) -> Iterator[str]:
         yield (
             f"The size is poorly determined: its SD is {spread.min():.0%} of the estimate or more, "
             f"with {repeats:,} repeat counts to measure detection. Intervals then cover less often "
-            "than they claim, and the upper limit may be far too low. Add visits or sites."
+            "than they claim, and the upper limit may be far too low. Add visits or sites. "
+            f"{PROFILE}"
         )
     for rival in peak.rivals:
         if rival.loglik <= peak.point.loglik - CLOSE:
@@ -102,9 +110,36 @@ def _of_the_intervals(uncertainty: Uncertainty) -> Iterator[str]:
             yield (
                 "The likelihood has a second peak, nearly as high, whose size in period "
                 f"{model.counts.periods[t]} lies outside the 95% interval. The data allow either, "
-                "so the intervals are too narrow. Add visits, or fit fewer parameters."
+                "so the intervals are too narrow. Add visits, or fit fewer parameters. "
+                f"{PROFILE}"
             )
             return
+
+
+def _of_survival(uncertainty: Uncertainty) -> Iterator[str]:
+    """Some dynamics draw each period's animals afresh, which makes a site's size restless.
+
+    With single visits, they can explain steady counts only by many animals that are seldom seen.
+    """
+    model, peak = uncertainty.model, uncertainty.peak
+    if "growth" not in model.designs or model.counts.made.shape[2] > 1:
+        return
+    formulas = {name: model.designs[name].flat.formula.text for name in ("abundance", "detection")}
+    formulas["recruitment"] = model.designs["growth"].flat.formula.text
+    rival = Model(model.counts.table, "autoreg", model.mixture, formulas)
+    likelihood = Likelihood(rival, min(ample_bound(model), peak.bound))
+    point = climb(likelihood, likelihood(starts(rival, likelihood.bound)[0]))
+    total = uncertainty.totals[0, -1]
+    rival_total = rival.expected_totals(point.theta, likelihood.bound)[-1]
+    fits_better = point.loglik > peak.point.loglik + CLOSE
+    if fits_better and total > INFLATED * rival_total:
+        yield (
+            f"The size may be far too high. With one visit a period, dynamics={model.dynamics!r} "
+            "can explain steady counts only by many animals that are seldom detected. A model in "
+            f"which animals survive fits better, and gives about {rival_total:,.0f} in period "
+            f"{model.counts.periods[-1]}, against {total:,.0f}. Compare dynamics='autoreg' and "
+            "dynamics='constant'."
+        )
 
 
 def doubts(uncertainty: Uncertainty) -> Iterator[str]:
@@ -140,3 +175,4 @@ def doubts(uncertainty: Uncertainty) -> Iterator[str]:
         )
     yield from _of_level_ground(uncertainty)
     yield from _of_the_intervals(uncertainty)
+    yield from _of_survival(uncertainty)

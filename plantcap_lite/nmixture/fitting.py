@@ -27,6 +27,7 @@ def fit(
 
     ``fit["size[3]"]`` is the expected total over all the sites in period 3, and ``fit["size"]``
     that of the last period. Their intervals come from the delta method on the log scale.
+    :meth:`CountFit.total` gives profile limits, and totals over chosen sites or new ones.
     Coefficients such as ``fit["detection:Intercept"]`` are on the scale of their link: the logit
     for detection, survival and zero inflation, and the log for the rest.
 

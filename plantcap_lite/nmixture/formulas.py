@@ -1,5 +1,6 @@
 """Each parameter's covariates, picked from the table and laid out by period, site and visit."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -96,13 +97,25 @@ class Design:
         if formula.columns:
             frame, places = _covariates(counts, formula.name, formula.columns)
             self.flat = DesignMatrix(formula, frame)
-            both = _laid_out(np.column_stack([self.flat.matrix, self.flat.offset]), places)
-            self.matrix = np.ascontiguousarray(both[..., :-1])
-            self.offset = both[..., -1].copy()
+            self._lay_out(self.flat.matrix, self.flat.offset, places)
         else:
             self.flat = DesignMatrix(formula, None)
             self.matrix = np.ones((1, 1, 1, 1))
             self.offset = np.zeros((1, 1, 1))
+
+    def _lay_out(self, matrix: np.ndarray, offset: np.ndarray, places: np.ndarray) -> None:
+        both = _laid_out(np.column_stack([matrix, offset]), places)
+        self.matrix = np.ascontiguousarray(both[..., :-1])
+        self.offset = both[..., -1].copy()
+
+    def at(self, counts: Counts) -> "Design":
+        """The same coefficients, with the covariates of other sites."""
+        formula, moved = self.flat.formula, copy(self)
+        if formula.columns:
+            frame, places = _covariates(counts, formula.name, formula.columns)
+            _, matrix, offset = self.flat.at(frame)
+            moved._lay_out(matrix, offset, places)
+        return moved
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fits pickled with version 0.1 had no offsets, and kept everything in this object."""

@@ -1,6 +1,7 @@
 """A model: counts, laws and formulas, with all their coefficients in one vector, theta."""
 
 import math
+from copy import copy
 from itertools import pairwise
 
 import numpy as np
@@ -112,6 +113,22 @@ class Model:
                 "possible size would need too much memory or time."
             )
         return limit
+
+    def at(self, counts: Counts) -> "Model":
+        """The same laws at other sites. It has no detection, so it serves for sizes alone."""
+        moved = copy(self)
+        moved.counts = counts
+        moved.designs = {
+            name: design.at(counts) for name, design in self.designs.items() if name != "detection"
+        }
+        return moved
+
+    def most_seen(self) -> np.ndarray:
+        """The least that each size can be, by period and site."""
+        seen = self.counts.y.max(axis=2)
+        if self.closed:
+            seen[:] = seen.max(axis=0)
+        return seen
 
     def predictors(self, theta: np.ndarray) -> Values:
         """Each parameter on the scale of its link."""

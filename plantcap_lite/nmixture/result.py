@@ -10,8 +10,9 @@ import pandas as pd
 
 from ..core import checks
 from ..core.background import Background
+from ..core.errors import warn
 from ..core.evidence import Evidence, fingerprint
-from ..core.links import LOG, wald, z_value
+from ..core.links import wald, z_value
 from ..core.plots import plot_intervals
 from ..core.result import Estimate, Fit
 from ..core.verdict import Verdict  # earlier pickles look for it here
@@ -19,6 +20,7 @@ from .background import background
 from .bootstrap import pearson, simulated_pearsons
 from .dynamics import link, natural
 from .likelihood import Likelihood
+from .totals import estimate_total, region, total_doubts, wald_total
 from .uncertainty import Uncertainty
 
 if TYPE_CHECKING:
@@ -54,17 +56,12 @@ def _plot_totals(ax: Axes, fit: Fit) -> None:
 
 
 def _sizes(uncertainty: Uncertainty, level: float) -> dict[str, Estimate]:
-    """Each period's total. One with no estimate is at least the animals known to have been seen."""
+    """Each period's total."""
     model = uncertainty.model
-    seen = model.counts.y.max(axis=2)
-    if model.closed:
-        seen[:] = seen.max(axis=0)
+    seen = model.most_seen().sum(axis=1)
     estimates = {}
     for t, (total, sd) in enumerate(uncertainty.totals.T):
-        if np.isfinite(total):
-            size = wald(total, sd, level, LOG)
-        else:
-            size = Estimate(total, sd, seen[t].sum(), np.inf)
+        size = wald_total(total, sd, seen[t], level)
         estimates[f"size[{model.counts.periods[t]}]"] = size
     return {"size": size} | estimates
 
@@ -157,6 +154,56 @@ class CountFit(Fit):
             upper=natural(parameter, linked + reach),
         )
 
+    def total(
+        self,
+        sites: Iterable | None = None,
+        *,
+        data: pd.DataFrame | None = None,
+        period: int | None = None,
+        profile: bool = True,
+    ) -> Estimate:
+        """The expected total over all the sites, some of them or new ones, with profile limits.
+
+        Like ``fit["size"]``, it is the number to be expected at sites with these covariates. For
+        what a site's own counts say of it, see :meth:`site_sizes`. Any ``max_size`` is set aside.
+
+        The limits cover better than those of ``fit["size"]`` when detection is poorly measured.
+        The upper one is infinite if it needs a bound on a site's size that is above both twice
+        the fit's and about 25 times the largest count (200 times, in a closed model).
+
+        Parameters
+        ----------
+        sites
+            The names of the sites to add up. By default, all.
+        data
+            New sites in place of those surveyed: a row for each, with the covariates of all but
+            detection. For a covariate that changes with time, give the columns site and period,
+            and a row for each pair. The limit is 5,000,000 sites times periods.
+        period
+            By default, the last.
+        profile
+            The limits take as long as 10 to 50 fits. False gives those of the delta method on the
+            log scale, at once.
+
+        Examples
+        --------
+        >>> from plantcap_lite import nmixture
+        >>> table = nmixture.simulate(60, 1, 4, "closed", abundance=5, detection=0.5, rng=1)
+        >>> table["wood"] = table["site"] <= 20
+        >>> fit = nmixture.fit(table, "closed", abundance="~ wood")
+        >>> fit.total(sites=range(1, 21))
+        98 (SD 12; interval 76 to 126)
+        >>> fit.total(data=pd.DataFrame({"wood": [True] * 100 + [False] * 50}))
+        684 (SD 71; interval 562 to 850)
+        """
+        chosen = region(self._model, sites, data, period)
+        unbounded = self._doubt.unbounded
+        uncertainty = Uncertainty(self._model, unbounded, unbounded)
+        total = estimate_total(uncertainty, chosen, self.level, profile)
+        for doubt in total_doubts(self._model, chosen, total):
+            warn(doubt)
+        return total
+
     def site_sizes(self) -> pd.DataFrame:
         """The size of each site in each period, given all the counts.
 
@@ -201,6 +248,7 @@ class CountFit(Fit):
         """A parametric bootstrap of Pearson's statistic. A small p-value means too much scatter.
 
         Each repeat simulates the same visits from the fitted model, and fits the model again.
+        The result's ``plot()`` shows the statistic among those simulated.
 
         Examples
         --------

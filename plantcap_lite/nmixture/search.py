@@ -82,7 +82,7 @@ class Trail:
         return slopes[1] < 0 and (slope_at_zero < 0 or shares[-1] < LEAST_SHARE)
 
 
-def _ample_bound(model: Model) -> int:
+def ample_bound(model: Model) -> int:
     """Enough if about half of the animals are seen."""
     largest = int(model.counts.y.max())
     return min(2 * largest + min(largest, 50) + 20, model.limit)
@@ -139,7 +139,7 @@ def _raise_the_bound(
     model: Model, bound: int, thetas: Sequence[np.ndarray], progress: Progress
 ) -> Peak:
     """Double the bound until it holds back neither the best summit nor a close rival."""
-    if not model.closed and _ample_bound(model) > DEAR:
+    if not model.closed and ample_bound(model) > DEAR:
         return _raise_in_haste(model, bound, thetas, progress)
     trail = Trail(model)
     while True:
@@ -173,7 +173,7 @@ def maximise(model: Model, bound: int | None) -> tuple[Peak, Peak]:
     """The maximum at the bound asked for, and the maximum once the bound is out of the way."""
     with Progress("Fitting the counts") as progress:
         if bound is None:
-            ample = _ample_bound(model)
+            ample = ample_bound(model)
             peak = _raise_the_bound(model, ample, starts(model, ample), progress)
             return peak, peak
         peak = _at_the_bound(model, bound, progress)

@@ -1,8 +1,10 @@
 """The totals and the parameters at a peak, with their SDs where they have any."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..core.likelihood.curvature import DRIFT, Curvature
 from ..core.likelihood.search import slopes_of
@@ -18,19 +20,20 @@ class Uncertainty:
         self.model = model
         self.peak = peak
         self.unbounded = unbounded
-        self.totals = self._totals()  # a row of estimates by period, and a row of their SDs
+        self.totals = self.of(lambda theta: model.expected_totals(theta, peak.bound))  # by period
 
     @cached_property
     def curvature(self) -> Curvature:
         return Curvature(self.peak.information)
 
-    def _totals(self) -> np.ndarray:
-        model, theta, bound = self.model, self.peak.point.theta, self.peak.bound
-        if self.unbounded.held or not model.counts.y.any():
+    def of(self, totals_at: Callable[[np.ndarray], ArrayLike]) -> np.ndarray:
+        """The estimates of some totals, which are a function of theta, and then their SDs."""
+        theta = self.peak.point.theta
+        totals = np.asarray(totals_at(theta))
+        if self.unbounded.held or not self.model.counts.y.any():
             no_estimate = np.inf if self.unbounded.runaway else np.nan
-            return np.full((2, len(model.counts.periods)), no_estimate)
-        totals = model.expected_totals(theta, bound)
-        slopes = slopes_of(lambda near: model.expected_totals(near, bound), theta)
+            return np.full((2, *totals.shape), no_estimate)
+        slopes = slopes_of(totals_at, theta)
         free = self.curvature.drift(slopes) > DRIFT * np.maximum(totals, 1)
         return np.where(free, np.nan, [totals, self.curvature.sd(slopes)])
 

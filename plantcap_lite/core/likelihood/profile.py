@@ -67,25 +67,30 @@ class Profile:
             with np.errstate(all="ignore"):
                 stretch = self.quantity(theta) - anchor
                 energy = stiffness * stretch**2 / 2
-                pull = stiffness * stretch * slopes_of(self.quantity, theta)
+                slopes = slopes_of(self.quantity, theta)
+                pull = stiffness * stretch * slopes
             point = self.surface(theta, floor + energy)
-            slope = point.scores.sum(axis=0) - pull
-            return PlainPoint(theta, point.loglik - energy, slope[None])
+            # A climb takes the scores' scatter as its first guess at the curvature. So the
+            # spring's own curvature goes in as two more scores, which cancel in the gradient.
+            spring = np.outer([1, -1], math.sqrt(stiffness / 2) * slopes)
+            scores = np.vstack([point.scores, spring])
+            return PlainPoint(theta, point.loglik - energy, scores - pull / len(scores))
 
         return tied
 
-    def fall(self, target: float) -> float:
+    def fall(self, target: float, afresh: bool = True) -> float:
         """How much log-likelihood it costs to hold the quantity at the target.
 
         The likelihood stretches the spring a little, so we move the anchor until the quantity
         comes to rest on the target, and take a stiffer spring if that goes slowly. The first starts
         are tried again, because a parameter that has reached a boundary feels no slope, and would
-        never come back by itself.
+        never come back by itself. Without ``afresh`` they are not, and the fall may be too large.
         """
         nearest = min(self._best_fits, key=lambda held: abs(held - target))
         anchor, stiffness = target, STIFFNESS / self.stride**2
         tied = self._tied_to(anchor, stiffness)
-        theta = summits(tied, [self._best_fits[nearest], *self.starts])[0].theta
+        others = self.starts if afresh else []
+        theta = summits(tied, [self._best_fits[nearest], *others])[0].theta
         last_miss = math.inf
         for _ in range(MAX_PULLS):
             miss = self.quantity(theta) - target
