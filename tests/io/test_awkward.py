@@ -24,6 +24,13 @@ PERIOD = ["period", "Year", "season", "yr"]
 VISIT = ["visit", "Rep", "round", "survey"]
 PLACES = ["Point", "Bay", "Site", "Creek", "Plot", "Dune", "Station", "Fen", "Id", "Moor", "Stop"]
 TRAITS = ["breeder", "age1", "ringed", "sex", "treated", "adult", "plot2", "x"]
+PLANT_COUNTS = {
+    "census": ["Census", "counted", "people"],
+    "yes": ["yes", "Said yes", "sure"],
+    "maybe": ["Maybe", "unsure", "perhaps"],
+    "no": ["no", "Said no", "missed"],
+    "identified": ["identified", "Interviewed", "spoken to"],
+}
 DATE_FORMS = ["%Y-%m-%d", "%d/%m/%Y", "%d/%m/%y", "%m/%d/%y", "%d %b %Y", "%d.%m.%Y"]
 
 
@@ -179,14 +186,7 @@ def capture_log(rng):
 
 def plant_surveys(rng):
     counts = rng.integers(1, 30, (rng.integers(2, 5), 5)) + [200, 0, 0, 0, 0]
-    options = {
-        "census": ["Census", "counted", "people"],
-        "yes": ["yes", "Said yes", "sure"],
-        "maybe": ["Maybe", "unsure", "perhaps"],
-        "no": ["no", "Said no", "missed"],
-        "identified": ["identified", "Interviewed", "spoken to"],
-    }
-    columns = {role: pick(rng, names) for role, names in options.items()}
+    columns = {role: pick(rng, names) for role, names in PLANT_COUNTS.items()}
     frame = pd.DataFrame(counts, columns=list(columns.values()))
     columns["site"] = pick(rng, ["site", "Borough", "class"])
     frame.insert(0, columns["site"], [f"Area {k}" for k in range(len(frame))])
@@ -221,14 +221,7 @@ def as_counts(surveys):
 def city_sites(rng):
     answers = rng.integers(0, 3, (rng.integers(4, 12), 4))
     counts = np.column_stack([answers.sum(axis=1) + rng.integers(0, 9, len(answers)), answers])
-    options = {
-        "census": ["Census", "counted", "people"],
-        "yes": ["yes", "Said yes", "sure"],
-        "maybe": ["Maybe", "unsure", "perhaps"],
-        "no": ["no", "Said no", "missed"],
-        "identified": ["identified", "Interviewed", "spoken to"],
-    }
-    columns = {role: pick(rng, names) for role, names in options.items()}
+    columns = {role: pick(rng, names) for role, names in PLANT_COUNTS.items()}
     frame = pd.DataFrame(counts, columns=list(columns.values()))
     columns["site"] = pick(rng, ["site", "Area", "Tract", "patch"])
     frame.insert(0, columns["site"], [f"A{k}" for k in range(len(frame))])
