@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,8 @@ class Captures:
     def recaptures(self) -> int:
         return self.total - self.seen
 
-    def test(self) -> Verdict | None:
+    @cached_property
+    def verdict(self) -> Verdict | None:
         """The test of equal catchability, if the frequencies are known."""
         if self.frequencies is None:
             return None

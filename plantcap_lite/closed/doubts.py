@@ -44,7 +44,7 @@ def study_doubts(data: Captures, method: str) -> list[str]:
     """Those of the input, and of the test of equal catchability."""
     if method == "mb":
         return [*data.doubts, *unequal_catchability(data.recapture_p_value, IF_UNEQUAL[method])]
-    verdict = data.test()
+    verdict = data.verdict
     p_value = math.nan if verdict is None else verdict.p_value
     return [*data.doubts, *unequal_catchability(p_value, IF_UNEQUAL[method]), *trap_shyness(data)]
 
@@ -101,7 +101,7 @@ def few_recaptures(data: Captures) -> list[str]:
 
 
 def needless_jackknife(data: Captures) -> list[str]:
-    verdict = data.test()
+    verdict = data.verdict
     if verdict is None or not verdict.p_value >= SIGNIFICANT:
         return []
     return [

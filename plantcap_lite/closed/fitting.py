@@ -136,7 +136,7 @@ def catchability_test(histories: Any, *, occasions: int | None = None) -> Verdic
     Test of equal catchability: statistic 5.0, p-value below 0.001
     """
     data = as_captures(histories, occasions)
-    verdict = data.test()
+    verdict = data.verdict
     if verdict is None:
         raise InputError(f"This summary is not enough for the test, which needs {FREQUENCIES}.")
     for doubt in data.doubts:
