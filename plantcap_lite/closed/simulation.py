@@ -13,20 +13,13 @@ MAX_ENTRIES = 60_000_000  # individuals times occasions
 
 def _chances(name: str, given: ArrayLike, size: int, occasions: int) -> np.ndarray:
     """A chance for each individual on each occasion."""
-    try:
-        chances = np.asarray(given)
-    except ValueError:  # the rows differ in length
-        chances = np.asarray(None)
-    if chances.dtype.kind not in "iuf":
-        raise InputError(f"{name} is {checks.shown(given)}; expected probabilities from 0 to 1.")
+    chances = checks.probabilities(name, given)
     if chances.shape not in [(), (size,), (size, 1), (1, occasions), (size, occasions)]:
         raise InputError(
             f"{name} has the shape {chances.shape}; expected a number, a value for each of {size} "
             f"individuals, the shape (1, {occasions}) for a value an occasion, or "
             f"({size}, {occasions})."
         )
-    for extreme in (chances.min(), chances.max()):
-        checks.probability(f"A value in {name}" if chances.ndim else name, extreme)
     return np.broadcast_to(chances[:, None] if chances.ndim == 1 else chances, (size, occasions))
 
 

@@ -1,4 +1,4 @@
-"""Checks on single values. Each returns the value in its plain form or raises InputError."""
+"""Checks on single arguments. Each returns the value in its plain form or raises InputError."""
 
 import math
 from collections.abc import Collection
@@ -60,6 +60,19 @@ def probability(name: str, value: Any) -> float:
     if not 0 <= (x := _as_float(value)) <= 1:
         raise InputError(f"{name} is {shown(value)}; expected a probability from 0 to 1.")
     return x
+
+
+def probabilities(name: str, given: Any) -> np.ndarray:
+    """One probability, or an array of them of any shape."""
+    if not np.iterable(given) or isinstance(given, str):
+        return np.array(probability(name, given))
+    try:
+        chances = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is {shown(given)}; expected probabilities from 0 to 1.") from None
+    for wrong in chances[~((chances >= 0) & (chances <= 1))]:
+        probability(f"A value in {name}", wrong)
+    return chances
 
 
 def level(value: Any) -> float:

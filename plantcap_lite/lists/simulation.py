@@ -11,21 +11,14 @@ from ..core.errors import InputError
 from .overlaps import MAX_PEOPLE, as_table, list_names
 
 
-def _chances(name: str, given: ArrayLike, size: int) -> np.ndarray | float:
+def _chances(name: str, given: ArrayLike, size: int) -> np.ndarray:
     field = f"capture[{name!r}]"
-    if not np.iterable(given) or isinstance(given, str):
-        return checks.probability(field, given)
-    try:
-        chances = np.asarray(given, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{field} is {checks.shown(given)}; expected probabilities.") from None
-    if chances.shape != (size,):
+    chances = checks.probabilities(field, given)
+    if chances.shape not in [(), (size,)]:
         raise InputError(
             f"{field} has the shape {chances.shape}; expected one chance, or one for each of the "
             f"{size:,} people."
         )
-    for wrong in chances[~((chances >= 0) & (chances <= 1))]:
-        checks.probability(f"One of {field}", wrong)
     return chances
 
 
