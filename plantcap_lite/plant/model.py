@@ -20,11 +20,10 @@ from scipy.special import gammaln, xlog1py, xlogy
 from ..core import checks
 from ..core.errors import InputError
 from ..core.evidence import Evidence, fingerprint
-from ..core.labels import counted
 from ..core.logs import log_choose, log_sum
 from .odds import maybe_rates, rate_ratio
 from .prior import Prior
-from .survey import Survey, Surveys, as_classes, one_survey
+from .survey import Survey, Surveys, as_classes, one_survey, plants_in_words
 
 Sizes = TypeVar("Sizes", float, np.ndarray)  # one size, or many
 
@@ -104,10 +103,8 @@ class Model:
         """The surveys in one line."""
         census = sum(survey.census for survey in self.surveys)
         plants = sum(survey.plants for survey in self.surveys)
-        answers = f"{self.yes:,} yes, {self.maybe:,} maybe, {self.no:,} no"
-        if self.identifies:
-            answers = f"{plants - self.yes - self.maybe - self.no:,} identified, {answers}"
-        return f"a census of {census:,}, and {counted(plants, 'plant')} ({answers})"
+        answers = plants_in_words(plants, self.yes, self.maybe, self.no, self.identifies)
+        return f"a census of {census:,}, and {answers}"
 
     def evidence(self) -> Evidence:
         """What the likelihood is the chance of: each class's census, and each plant's answer."""

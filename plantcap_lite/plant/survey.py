@@ -8,10 +8,19 @@ import numpy as np
 
 from ..core import checks
 from ..core.errors import InputError
+from ..core.labels import counted
 
 MAX_CENSUS = 10_000_000
 MAX_PLANTS = 10_000
 MAX_CLASSES = 500
+
+
+def plants_in_words(plants: int, yes: int, maybe: int, no: int, identifies: bool) -> str:
+    """Such as "9 plants (5 yes, 1 maybe, 3 no)". Those who gave no answer were identified."""
+    answers = f"{yes:,} yes, {maybe:,} maybe, {no:,} no"
+    if identifies:
+        answers = f"{plants - yes - maybe - no:,} identified, {answers}"
+    return f"{counted(plants, 'plant')} ({answers})"
 
 
 @dataclass(frozen=True)

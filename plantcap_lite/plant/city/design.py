@@ -3,6 +3,7 @@
 from copy import copy
 
 import numpy as np
+from scipy.optimize import linprog
 from scipy.special import expit
 
 from ...core.errors import InputError
@@ -10,7 +11,20 @@ from ...core.formulas import DesignMatrix, parse
 from .sites import COUNTS, Sites
 
 MAX_COEFFICIENTS = 30
+ROUNDING = 1e-6
 LEAST_VARIANCE = 1e-20  # stands in for p (1 - p) where p is 0 or 1
+
+
+def _separates(sites: Sites, matrix: np.ndarray) -> bool:
+    """Whether the sure plants' likelihood has no peak.
+
+    That is so if some change to the curve makes one plant's answer likelier, and none less likely.
+    """
+    gains = np.vstack([matrix[sites.known_counted > 0], -matrix[sites.no > 0]])
+    if not len(gains):
+        return False
+    best = linprog(-gains.sum(axis=0), A_ub=-gains, b_ub=np.zeros(len(gains)), bounds=(-1, 1))
+    return best.success and -best.fun > ROUNDING * len(gains)
 
 
 class Design:
@@ -42,6 +56,7 @@ class Design:
                 f"In {self.formula}, some term is the same at every site, or only repeats the "
                 "others, so its effect cannot be told apart. Leave it out."
             )
+        self.separates = _separates(sites, self.matrix)
 
     def _check_complete(self, sites: Sites) -> None:
         for column in self.formula.columns:

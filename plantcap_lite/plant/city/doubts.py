@@ -10,8 +10,7 @@ from ...core.labels import counted, listed
 from ...core.sampling import MIN_EFFECTIVE
 from ..doubts import FEW, MOST_NAMED
 from .capture import Capture
-from .design import Design
-from .prior import ROUNDING, separates
+from .design import ROUNDING, Design
 from .sites import Sites, Stratum
 
 # The bias grows as the coefficients over the sure plants, and the SD as one over the root of those.
@@ -49,7 +48,7 @@ def _separation(sites: Sites, design: Design) -> Iterator[str]:
             "No plant is known to have been missed, so the plants separate perfectly and the prior "
             "decides how many people were. Check that the plants were as hard to see as others."
         )
-    elif sites.known_counted.any() and separates(sites, design):
+    elif sites.known_counted.any() and design.separates:
         yield (
             f"Under {design.formula} the plants separate perfectly: at some kind of site, all the "
             "sure plants were counted, or all were missed. The prior decides the chance of capture "

@@ -9,34 +9,20 @@ site where capture is all but certain, or all but impossible. A pair there would
 """
 
 import numpy as np
-from scipy.optimize import linprog
 from scipy.special import expit
 
-from .design import Design
+from .design import ROUNDING, Design
 from .sites import Sites
 
 LOTS = 50  # into which each pair is divided
-ROUNDING = 1e-6
 MAX_STEPS = 200
 TRACE = 1e-8  # of a plant at every site, so that a kind of site with none still gets its pair
-
-
-def separates(sites: Sites, design: Design) -> bool:
-    """Whether the sure plants' likelihood has no peak.
-
-    That is so if some change to the curve makes one plant's answer likelier, and none less likely.
-    """
-    gains = np.vstack([design.matrix[sites.known_counted > 0], -design.matrix[sites.no > 0]])
-    if not len(gains):
-        return False
-    best = linprog(-gains.sum(axis=0), A_ub=-gains, b_ub=np.zeros(len(gains)), bounds=(-1, 1))
-    return best.success and -best.fun > ROUNDING * len(gains)
 
 
 def first_guess(sites: Sites, design: Design) -> np.ndarray:
     """The sure plants' logistic regression, by Newton's method. Failing that, a flat curve."""
     coefficients = np.zeros(len(design.terms))
-    if separates(sites, design):
+    if design.separates:
         return coefficients
     sure = sites.sure
     for _ in range(MAX_STEPS):

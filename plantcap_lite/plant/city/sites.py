@@ -11,7 +11,7 @@ from ...core.checks import shown
 from ...core.errors import InputError
 from ...core.labels import counted, listed
 from ...core.tables import check_table, whole_numbers
-from ..survey import MAX_CENSUS, MAX_PLANTS
+from ..survey import MAX_CENSUS, MAX_PLANTS, plants_in_words
 
 MAX_SITES = 100_000
 MAX_STRATA = 500
@@ -117,13 +117,11 @@ class Sites:
 
     def summary(self) -> str:
         """The sites in one line."""
-        answers = f"{self.yes.sum():,} yes, {self.maybe.sum():,} maybe, {self.no.sum():,} no"
-        if self.identifies:
-            answers = f"{self.identified.sum():,} identified, {answers}"
+        plants, yes, maybe, no = np.sum([self.plants, self.yes, self.maybe, self.no], axis=1)
+        answers = plants_in_words(plants, yes, maybe, no, self.identifies)
         return (
-            f"a census of {self.census.sum():,} at {counted(len(self), 'site')}, and "
-            f"{counted(int(self.plants.sum()), 'plant')} ({answers}) at "
-            f"{np.count_nonzero(self.plants):,} of them"
+            f"a census of {self.census.sum():,} at {counted(len(self), 'site')}, and {answers} "
+            f"at {np.count_nonzero(self.plants):,} of them"
         )
 
 
