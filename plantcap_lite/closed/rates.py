@@ -6,8 +6,9 @@ import numpy as np
 
 from ..core.estimate import Estimate
 from ..core.likelihood.profile import profile_limit
+from ..core.likelihood.size import TIE, highest
 from ..core.links import Link
-from .profile import TIE, SizeProfile, highest, loglik
+from .profile import SizeProfile, loglik
 
 LEAST_LINKED, MOST_LINKED = -100.0, 30.0  # beyond these, a rate is at the end of its range
 NUDGE = 1e-3  # the step on the link's scale by which the curvature is measured

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 from scipy.special import gammaln, xlogy
 
 from ..core.estimate import Estimate
 from ..core.likelihood.profile import profile_limit
+from ..core.likelihood.size import SizeCurve
 from ..core.links import LOG, wald
 from .loglinear import Fitted, design, fit_models
 from .sizes import AS_GOOD, has_peak, occupied, without_peak
@@ -25,29 +25,31 @@ def multinomial_loglik(counts: np.ndarray, terms: np.ndarray, unseen: float) -> 
     return gammaln(size + 1) - gammaln(unseen + 1) + xlogy(complete, means / means.sum()).sum()
 
 
+class _Multinomial(SizeCurve):
+    def __init__(self, counts: np.ndarray, terms: np.ndarray, most_unseen: float) -> None:
+        self.counts = counts
+        self.terms = terms
+        super().__init__(most_unseen)
+
+    @property
+    def seen(self) -> float:
+        return self.counts.sum()
+
+    def best_loglik(self, unseen: float) -> float:
+        return multinomial_loglik(self.counts, self.terms, unseen)
+
+
 def size_limits(
     counts: np.ndarray, terms: np.ndarray, unseen: float, level: float
 ) -> tuple[float, float]:
-    """The multinomial profile limits. The search is in x = log(1 + unseen), which starts at 0."""
+    """The multinomial profile limits, for a model that estimates this many ``unseen``."""
     seen = counts.sum()
     if math.isnan(unseen):
         return seen, math.inf
-
-    def height(x: float) -> float:
-        return multinomial_loglik(counts, terms, math.expm1(x))
-
-    furthest = math.log1p(MOST_UNSEEN * (seen + (unseen if unseen < math.inf else 0)))
-    peak = minimize_scalar(lambda x: -height(x), bounds=(0, furthest)).x
-    top, peak = max((height(x), x) for x in (0, peak, furthest))
-
-    def fall(x: float) -> float:
-        return top - height(x)
-
-    lower = profile_limit(fall, peak, 0, level)
-    upper = profile_limit(fall, peak, furthest, level)
-    if upper == furthest or unseen == math.inf:
-        upper = math.inf
-    return seen + math.expm1(lower), seen + math.expm1(upper)
+    is_finite = unseen < math.inf
+    most_unseen = MOST_UNSEEN * (seen + unseen if is_finite else seen)
+    lower, upper = _Multinomial(counts, terms, most_unseen).limits(level)
+    return lower, upper if is_finite else math.inf
 
 
 def _odds_profile(counts: np.ndarray, terms: np.ndarray, position: int) -> Callable[[float], float]:

@@ -5,7 +5,8 @@ take any value (``core.links`` stretches a probability or a size over the whole 
 :func:`maximise` with a few starting points, and asks the :class:`Maximum` for its estimates.
 
 ``search`` climbs to the top, ``curvature`` turns the shape of the top into SDs, ``profile`` walks
-down from it, and ``maximum`` joins the three.
+down from it, and ``maximum`` joins the three. ``size`` is for a likelihood that is a curve in the
+size alone.
 """
 
 from .maximum import Finding, Maximum, maximise
