@@ -173,3 +173,16 @@ def test_doubtful_totals_are_named(fit):
 def test_bad_totals_are_named(fit, options, message):
     with pytest.raises(pc.InputError, match=message):
         fit.total(**options)
+
+
+def test_sites_where_none_was_seen_still_have_an_upper_limit():
+    table = simulate(30, 1, 3, "closed").assign(bare=lambda t: t.site <= 8)
+    table.loc[table.bare, "count"] = 0
+    fit = quietly(table, "closed", abundance="~bare")
+    total = fit.total(range(1, 9))
+    ever_seen = 1 - (1 - fit.predict("detection").estimate.item()) ** 3
+    assert total.lower == 0
+    assert total.upper == pytest.approx(ALLOWED / ever_seen, rel=0.01)
+    table = simulate(20, 3, 2)
+    table.loc[table.period == 1, "count"] = 0
+    assert ALLOWED < quietly(table).total(period=1).upper < 2 * ALLOWED

@@ -22,7 +22,8 @@ from .starts import starts
 
 Total = Callable[[np.ndarray], float]
 
-LONGEST_STEP = math.log(2)  # so that the bound need not be raised far beyond the limit
+SHORTEST_STEP = 0.01  # a total that has sunk to 0 has next to no SD, and far to go
+LONGEST_STEP = math.log(2)  # upwards, so that the bound is not raised far beyond the limit
 REACH_CLOSED = 64  # the bound may be raised to this many times the one that a search starts with
 REACH_OPEN = 8  # and to fewer in an open model, whose cost rises with the bound's square
 
@@ -49,7 +50,7 @@ class TotalProfile(Profile):
             lambda theta: np.log(total(theta)),
             peak.point.theta,
             starts(model, peak.bound),
-            stride=log_sd if log_sd < LONGEST_STEP else LONGEST_STEP,
+            stride=max(log_sd, SHORTEST_STEP) if log_sd < LONGEST_STEP else LONGEST_STEP,
         )
 
     def _use_bound(self, bound: int) -> None:
@@ -80,11 +81,12 @@ class TotalProfile(Profile):
         allowed = z_value(level) ** 2 / 2
         step = direction * min(z_value(level) * self.stride, LONGEST_STEP)
         inside = self._outermost_summit(direction, allowed)
-        while abs(inside - self.peak) < FURTHEST:
+        while direction * inside < FURTHEST:
             fall = cache(self._free_fall)
             end = inside + step
             inside = profile_limit(fall, inside, end, level)
             if inside == end:
+                step = min(2 * step, LONGEST_STEP)
                 continue
             if self._free_fall(inside, afresh=True) > allowed - SAME_HEIGHT:
                 return inside

@@ -110,7 +110,7 @@ def estimate_total(
 
     estimate, sd = uncertainty.of(total).tolist()
     has_height = model.counts.y.any() and (peak.runaway or not peak.held)
-    if profile and has_height:
+    if profile and has_height and estimate != 0:
         with Progress("Profiling the total") as progress:
             limits = TotalProfile(model, peak, total, sd / estimate, progress).limits(level)
         return Estimate(estimate, sd, *LOG.natural(limits))

@@ -16,6 +16,7 @@ FURTHEST = 32  # on a link's scale. A profile that has not fallen by then never 
 STIFFNESS = 100  # of the spring that holds a quantity, as a multiple of the likelihood's own
 HELD = 1e-3  # in the widths that the spring allows: how near to its target a quantity must be held
 MAX_PULLS = 30
+LARGEST_SCORE = 1e5  # beside a larger one, the likelihood's own would be lost in rounding
 
 
 def profile_limit(fall: Callable[[float], float], peak: float, end: float, level: float) -> float:
@@ -72,7 +73,8 @@ class Profile:
             point = self.surface(theta, floor + energy)
             # A climb takes the scores' scatter as its first guess at the curvature. So the
             # spring's own curvature goes in as two more scores, which cancel in the gradient.
-            spring = np.outer([1, -1], math.sqrt(stiffness / 2) * slopes)
+            spring = np.outer([1, -1], slopes) * math.sqrt(stiffness / 2)
+            spring /= max(abs(spring).max() / LARGEST_SCORE, 1)
             scores = np.vstack([point.scores, spring])
             return PlainPoint(theta, point.loglik - energy, scores - pull / len(scores))
 
