@@ -1,0 +1,109 @@
+"""Check the versions that we ask people to install. Both checks need the package index.
+
+python -m tools.installs pins
+python -m tools.installs lowest [ARGUMENTS FOR PYTEST]
+
+The first resolves requirements.txt, as wheels, for each Python and system in the README. The second
+runs the library's tests with each of its dependencies at the lower bound in pyproject.toml.
+"""
+
+import os
+import subprocess
+import sys
+import tomllib
+from itertools import product
+from tempfile import TemporaryDirectory
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tools.notebooks import ROOT
+
+PYTHONS = ["3.11.2", "3.12", "3.13", "3.14", "3.15"]  # the first is Debian 12's own
+SYSTEMS = {
+    "Linux, x86-64": "x86_64-manylinux_2_28",
+    "Linux, Arm": "aarch64-manylinux_2_28",
+    "Mac, Intel": "x86_64-apple-darwin",
+    "Mac, Apple silicon": "aarch64-apple-darwin",
+    "Windows, x86-64": "x86_64-pc-windows-msvc",
+}
+OLDEST_MACOS = "12.0"
+UV = [sys.executable, "-m", "uv", "--no-python-downloads"]
+WHEELS_ONLY = ["--only-binary", ":all:"]
+
+TEST_TOOLS = {"hypothesis", "ipykernel", "nbclient", "nbformat", "pytest"}
+TESTS_OF_THE_BOOK = ["citations", "install", "large_studies", "notebooks", "published", "release"]
+
+
+def requirements(text: str) -> list[Requirement]:
+    """The packages in the text of a requirements file."""
+    lines = [line.partition("#")[0].strip() for line in text.splitlines()]
+    return [Requirement(line) for line in lines if line and not line.startswith("-")]
+
+
+def pins() -> list[Requirement]:
+    return requirements((ROOT / "requirements.txt").read_text("utf-8"))
+
+
+def dependencies() -> list[Requirement]:
+    """What the library needs, with its ranges."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    return [Requirement(text) for text in project["dependencies"]]
+
+
+def _names(packages: list[Requirement]) -> set[str]:
+    return {canonicalize_name(package.name) for package in packages}
+
+
+def fault_in_pins(python: str, platform: str) -> str:
+    """Why the pins do not install there as wheels, or leave something unpinned. Empty if sound."""
+    target = ["--python-version", python, "--python-platform", platform]
+    resolved = subprocess.run(
+        [*UV, "pip", "compile", "-", "--python", sys.executable, *WHEELS_ONLY, *target],
+        input="\n".join(map(str, pins() + dependencies())),
+        env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": OLDEST_MACOS},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    if resolved.returncode:
+        return resolved.stderr
+    unpinned = _names(requirements(resolved.stdout)) - _names(pins())
+    return f"no pin for {', '.join(sorted(unpinned))}" if unpinned else ""
+
+
+def check_pins() -> int:
+    faults = 0
+    for python, system in product(PYTHONS, SYSTEMS):
+        fault = fault_in_pins(python, SYSTEMS[system])
+        print(f"Python {python} on {system}: {fault or 'ok'}", flush=True)
+        faults += bool(fault)
+    return faults
+
+
+def _at_lower_bound(package: Requirement) -> str:
+    (bound,) = [limit.version for limit in package.specifier if limit.operator == ">="]
+    return f"{package.name}=={bound}"
+
+
+def check_lowest(arguments: list[str]) -> int:
+    """Run pytest in a new environment. Given no arguments, it runs all of the library's tests."""
+    lowest = [_at_lower_bound(package) for package in dependencies()]
+    test_tools = [str(pin) for pin in pins() if pin.name in TEST_TOOLS]
+    library_alone = [f"--ignore=tests/test_{name}.py" for name in TESTS_OF_THE_BOOK]
+    print("Testing with", *lowest, flush=True)
+    with TemporaryDirectory() as home:
+        subprocess.run([*UV, "venv", "--quiet", "--python", sys.executable, home], check=True)
+        install = [*UV, "pip", "install", "--quiet", "--python", home, *WHEELS_ONLY]
+        subprocess.run([*install, *lowest, *test_tools], check=True)
+        pytest = [*UV, "run", "--no-project", "--python", home, "python", "-m", "pytest"]
+        return subprocess.run([*pytest, *library_alone, *arguments], cwd=ROOT).returncode
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case ["pins"]:
+            sys.exit(check_pins())
+        case ["lowest", *arguments]:
+            sys.exit(check_lowest(arguments))
+        case _:
+            sys.exit(__doc__)
