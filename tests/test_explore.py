@@ -44,6 +44,17 @@ def test_widgets_redraw_their_own_explorer_only():
     assert "4.0" in readout.value and "</script>" not in readout.value
 
 
+def test_a_kernel_is_told_to_show_the_live_widget():
+    from ipywidgets import widget_serialization
+
+    bundle = explorer()._repr_mimebundle_()
+    model_id = bundle["application/vnd.jupyter.widget-view+json"]["model_id"]
+    shown = widget_serialization["from_json"](f"IPY_MODEL_{model_id}", None)
+    slider, *_, readout = shown.children
+    slider.index = 3
+    assert "4.0" in readout.value
+
+
 @pytest.mark.parametrize(
     ("make", "message"),
     [

@@ -15,6 +15,7 @@ from .shapes import Shape, State, to_shapes
 
 STATIC = "PLANTCAP_STATIC"  # the book's build sets this environment variable
 MAX_STATES = 2000
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 WIDGET_WIDTH = "640px"
 
 View = Callable[..., tuple[list[Mark], Mapping[str, str]]]
@@ -90,10 +91,11 @@ class Explorer:
         canvas = Canvas(self._x, self._y)
         picture = canvas.png(self._state(self._start).shapes)
         still = b64encode(picture).decode()
+        interactive: dict[str, Any]
         if os.environ.get(STATIC):
             interactive = {"text/html": self._page(still)}
         else:
-            interactive = self._widget(canvas.png)._repr_mimebundle_()
+            interactive = _widget_view(self._widget(canvas.png))
         return interactive | {"text/plain": repr(self), "image/png": still}
 
     def _widget(self, draw: Callable[[list[Shape]], bytes]) -> Any:
@@ -124,6 +126,11 @@ class Explorer:
             f'<div class="explorer"><script type="application/json">{data}</script>'
             f'<img src="data:image/png;base64,{still}" alt="{escape(self._description)}"></div>'
         )
+
+
+def _widget_view(widget: Any) -> dict[str, Any]:
+    """What tells Jupyter to show a widget. Colab's ipywidgets 7 has no method that returns it."""
+    return {WIDGET_VIEW: {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}}
 
 
 def _input_widget(control: Control) -> Any:

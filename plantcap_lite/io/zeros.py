@@ -150,7 +150,8 @@ def fill_zeros(
     counts = counts.rename(columns=swap)
     keys = ["site", "period", "date" if by_date else "visit"]
     made = _as_table(zeros, counts, said, options)
-    if made["site"].dtype != counts["site"].dtype:  # 7 and "7" are one site
+    may_be_mixed = made["site"].dtype == object  # pandas 2 gives plain text this type too
+    if may_be_mixed or made["site"].dtype != counts["site"].dtype:  # 7 and "7" are one site
         made["site"], counts["site"] = made["site"].astype(str), counts["site"].astype(str)
     if by_date and "date" in made:
         made["date"] = _as_in_counts(made["date"], counts["date"], options.dates)
