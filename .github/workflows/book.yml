@@ -1,4 +1,7 @@
-# Runs the project's checks, and publishes the site from main.
+# Runs the project's checks, and publishes the site from main, without its solutions.
+# To publish, choose "GitHub Actions" as the source under Settings > Pages.
+# To publish the solutions too, set the repository variable PUBLISH_SOLUTIONS to true.
+# A public repository shows the solutions in its source files, whatever the site holds.
 # This workflow has not been run: it was written without access to GitHub Actions.
 name: Check and publish the book
 
@@ -16,13 +19,14 @@ jobs:
     container: python:3.11-bookworm  # Debian, whose chromium package .ci/run installs
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - name: Fetch the robin and bat data, so that their chapters are checked too
         run: make data
-      - run: bash .ci/run
-      - uses: actions/upload-pages-artifact@v3
+      - name: Build and check both sites
+        run: bash .ci/run
+      - uses: actions/upload-pages-artifact@v5
         with:
-          path: _build/html
+          path: ${{ vars.PUBLISH_SOLUTIONS == 'true' && '_build/html' || '_build/without-solutions/_build/html' }}
 
   publish:
     if: github.event_name == 'push'
@@ -37,4 +41,4 @@ jobs:
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
