@@ -8,7 +8,6 @@ from hypothesis import settings
 
 from plantcap_lite.core import progress
 from plantcap_lite.datasets.files import find
-from tools.notebooks import read, why_not_runnable
 
 EXAMPLES_WITH_FILES = {  # docstring examples that would otherwise download
     "plantcap_lite.datasets.bats.leisler_bats": "leisleri.txt",
@@ -21,9 +20,15 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def why_skipped(notebook):
+    from tools.notebooks import read, why_not_runnable  # here, since Pyodide has no Jupyter client
+
+    return why_not_runnable(read(notebook))
+
+
 def pytest_collection_modifyitems(items):
     notebooks = {item.path for item in items if item.path.suffix == ".ipynb"}
-    reasons = {path: why_not_runnable(read(path)) for path in notebooks}
+    reasons = {path: why_skipped(path) for path in notebooks}
     for item in items:
         if reason := reasons.get(item.path):
             item.add_marker(pytest.mark.skip(reason=f"{item.path.name} {reason}"))

@@ -48,7 +48,7 @@ def law_from_ratios(values: np.ndarray, top: np.ndarray, bottom: np.ndarray) -> 
 def _plausible_marks(unmarked: float, marked: int, sample: int) -> np.ndarray:
     """The numbers of marks that a sample can hold, less those with a negligible chance."""
     population = max(unmarked + marked, 1)
-    mean = sample * marked / population
+    mean = float(sample) * marked / population  # a product of 32-bit integers could overflow
     reach = _REACH_IN_SDS * math.sqrt(mean) + _EXTRA_REACH
     least = max(0, sample - unmarked, int(mean - reach))
     most = min(marked, sample, int(mean + reach))

@@ -58,7 +58,7 @@ def read(table: pd.DataFrame, weighted: bool = True, dirichlet: bool = True) -> 
         layout.groups,
         share=_adding_to_one(share, sampled, weeks),
         se=np.nan_to_num(cells["se"]) * in_sample,
-        n=(n * sampled).astype(int),
+        n=(n * sampled).astype(np.int64),
         weight=weight / weight.sum(),
     )
     if dirichlet:

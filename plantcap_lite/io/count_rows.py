@@ -47,7 +47,7 @@ def _periods(roles: Roles, j: int) -> np.ndarray:
         return _years(roles, j)
     if not any(map(is_number, table.columns[j])):
         table.expect(0, j, f"a whole number. If this is no period, give {roles.paste(period=[])}")
-    periods = table.numbers(j, whole=True).astype(int)
+    periods = table.numbers(j, whole=True).astype(np.int64)
     years = dates.with_full_years(periods.tolist())
     if years == periods.tolist():
         return periods

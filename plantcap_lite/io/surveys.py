@@ -115,7 +115,7 @@ def _from_totals(roles: Roles) -> dict[str, Survey]:
     label = roles.find("site", NAMES["site"])
     columns = find_counts(roles)
     roles.distinct({"site": sites}, label, "site")
-    values = {field: table.numbers(j, whole=True).astype(int) for field, j in columns.items()}
+    values = {field: table.numbers(j, whole=True).astype("int64") for field, j in columns.items()}
     table.refuse_sum(list(values.values()), label)
     if "plants" not in columns:  # which would show up any plants that were missed
         roles.query_absent("identified", roles.spare_counts(at_most=values["census"]))

@@ -455,4 +455,4 @@ class Table:
 def compact(values: np.ndarray) -> np.ndarray:
     """Integers, if the numbers are all whole and none is missing."""
     whole = (abs(values) < MAX_WHOLE) & (values == np.round(values))
-    return values.astype(int) if whole.all() else values
+    return values.astype(np.int64) if whole.all() else values

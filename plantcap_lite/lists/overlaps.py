@@ -40,7 +40,7 @@ def memberships(lists: int) -> np.ndarray:
 
 def cells_of(marks: np.ndarray) -> np.ndarray:
     """The cell of each row of 0s and 1s."""
-    return marks @ 2 ** np.arange(marks.shape[1])
+    return marks.astype(np.intp) @ 2 ** np.arange(marks.shape[1])
 
 
 def as_table(names: list[str], counts: np.ndarray) -> pd.DataFrame:

@@ -104,7 +104,7 @@ def plants_given_targets(sizes: Counts, M: int, X: int) -> Law:
     possible = (X <= W) & (W <= X + M)
     W, h = W[possible], h[possible]
     R = W - X
-    return law_from_ratios(R, (M - R[1:] + 1) * W[1:], R[1:] * h[1:])
+    return law_from_ratios(R, (M - R[1:] + 1.0) * W[1:], R[1:] * h[1:])
 
 
 def likely(law: Law) -> Law:

@@ -19,7 +19,7 @@ from ...core.importance import resample
 from ...core.likelihood import Maximum, maximise
 from ...core.likelihood.curvature import LEVEL
 from .design import Design
-from .prior import first_guess, imaginary_plants
+from .prior import TRACE, first_guess, imaginary_plants
 from .sites import Sites
 
 BLOCK = 30_000  # draws times sites worked on at once, so that the arrays stay in the cache
@@ -115,7 +115,8 @@ def draw_capture(sites: Sites, design: Design, draws: int, rng: np.random.Genera
     guess = first_guess(sites, design)
     imaginary = imaginary_plants(sites, design, guess)
     log_posterior = LogPosterior(sites, design, imaginary)
-    plants = sites.plants + 2 * imaginary
+    # The trace keeps out rows of zeros, whose signs would steer QR on some systems and not others.
+    plants = sites.plants + 2 * imaginary + TRACE
     steps = np.linalg.inv(np.linalg.qr(design.weighted(guess, plants), mode="r")).T
     if sites.identifies:
         a, b = _identify_trials(sites)
