@@ -1,7 +1,6 @@
 """Time the Schnabel census against exact fractions: python -m benchmarks.schnabel"""
 
 import math
-import resource
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -50,6 +49,8 @@ def _census(z: int) -> schnabel.Census:
 
 
 def _peak_megabytes() -> float:
+    import resource  # here, since the tests import this module and Windows has no such thing
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 

@@ -67,6 +67,8 @@ class Progress:
         elif self.show and monotonic() - self._started > PATIENCE:
             from tqdm import tqdm
 
+            if sys.platform == "emscripten":
+                tqdm.monitor_interval = 0  # or it warns that a browser cannot start a thread
             self._bar = tqdm(
                 desc=self.task,
                 total=self.total,

@@ -151,8 +151,8 @@ def row_keys(roles: Roles, across: Collection[str]) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     for name in _find_columns(roles, across):
         if not roles.taken[name]:
-            numbered = name == "site"
-            keys[name] = np.arange(len(table)) + 1 if numbered else np.ones(len(table), int)
+            ones = np.ones(len(table), np.int64)
+            keys[name] = ones.cumsum() if name == "site" else ones
         elif name == "period":
             keys[name] = _periods(roles, roles.taken[name][0])
         else:

@@ -111,7 +111,8 @@ def _long(roles: Roles, layout: Layout, blank_is_zero: bool) -> pd.DataFrame:
         return np.stack(columns, axis=1).ravel()
 
     result: dict[str, Any] = {name: np.repeat(values, width) for name, values in keys.items()}
-    result |= {name: np.tile(numbers, len(table)) for name, numbers in layout.across.items()}
+    for name, numbers in layout.across.items():
+        result[name] = np.tile(np.array(numbers, np.int64), len(table))
     if route_names:
         stops = layout.across["site"]
         result["site"] = np.array([f"{route}-{stop}" for route in route_names for stop in stops])
