@@ -251,7 +251,7 @@ def test_one_list_agrees_with_the_reference(name, method, public_file):
 
 
 def test_the_poisson_warning_is_rare_when_people_are_alike():
-    draws = np.random.default_rng(1).poisson(1.5, (600, 500))
+    draws = np.random.default_rng(1).poisson(1.5, (600, 500)).astype(int)
     warned = [bool(one_list(np.bincount(row)[1:], "poisson").warnings) for row in draws]
     assert 0.02 < np.mean(warned) < 0.08
 

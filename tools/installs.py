@@ -31,8 +31,9 @@ OLDEST_MACOS = "12.0"
 UV = [sys.executable, "-m", "uv", "--no-python-downloads"]
 WHEELS_ONLY = ["--only-binary", ":all:"]
 
-TEST_TOOLS = {"hypothesis", "ipykernel", "nbclient", "nbformat", "pytest"}
-TESTS_OF_THE_BOOK = ["citations", "install", "large_studies", "notebooks", "published", "release"]
+TEST_TOOLS = {"distributed", "hypothesis", "pytest"}
+# The released fits were pickled with pandas 3, and pandas 2 cannot open its tables.
+WITHOUT_PICKLES = ["--ignore=tests/test_released_fits.py", "-k", "not saved_by_a_release"]
 
 
 def requirements(text: str) -> list[Requirement]:
@@ -80,6 +81,15 @@ def check_pins() -> int:
     return faults
 
 
+def without_the_books_tests() -> list[str]:
+    """Options that keep pytest to the library's tests, which are those that import no tool."""
+    return [
+        f"--ignore=tests/{path.name}"
+        for path in sorted(ROOT.glob("tests/test_*.py"))
+        if "\nfrom tools" in path.read_text("utf-8")
+    ]
+
+
 def _at_lower_bound(package: Requirement) -> str:
     (bound,) = [limit.version for limit in package.specifier if limit.operator == ">="]
     return f"{package.name}=={bound}"
@@ -89,14 +99,14 @@ def check_lowest(arguments: list[str]) -> int:
     """Run pytest in a new environment. Given no arguments, it runs all of the library's tests."""
     lowest = [_at_lower_bound(package) for package in dependencies()]
     test_tools = [str(pin) for pin in pins() if pin.name in TEST_TOOLS]
-    library_alone = [f"--ignore=tests/test_{name}.py" for name in TESTS_OF_THE_BOOK]
+    selection = [*without_the_books_tests(), *WITHOUT_PICKLES, *arguments]
     print("Testing with", *lowest, flush=True)
     with TemporaryDirectory() as home:
         subprocess.run([*UV, "venv", "--quiet", "--python", sys.executable, home], check=True)
         install = [*UV, "pip", "install", "--quiet", "--python", home, *WHEELS_ONLY]
         subprocess.run([*install, *lowest, *test_tools], check=True)
         pytest = [*UV, "run", "--no-project", "--python", home, "python", "-m", "pytest"]
-        return subprocess.run([*pytest, *library_alone, *arguments], cwd=ROOT).returncode
+        return subprocess.run([*pytest, *selection], cwd=ROOT).returncode
 
 
 if __name__ == "__main__":

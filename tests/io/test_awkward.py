@@ -203,7 +203,7 @@ def plant_log(rng):
     rows = [
         (f"Area {k}", answer, row[0])
         for k, row in enumerate(counts)
-        for answer in np.repeat(answers, row[1:])
+        for answer in np.repeat(answers, row[1:].tolist())
     ]
     columns = {"site": pick(rng, ["site", "Borough", "class"])}
     columns["answer"] = pick(rng, ["answer", "Outcome", "said"])
@@ -304,7 +304,8 @@ def overlaps_of_lists(rng):
     frame[columns["count"]] = counts
     if rng.random() < 0.3:
         frame[pick(rng, ["percent", "share"])] = (100 * counts / counts.sum()).round(1)
-    return shuffled(rng, frame, names), {"columns": columns}, as_rows(y.repeat(counts, axis=0))
+    truth = as_rows(y.repeat(counts.tolist(), axis=0))
+    return shuffled(rng, frame, names), {"columns": columns}, truth
 
 
 def as_people(table):
@@ -363,7 +364,8 @@ def test_a_mark_file_is_never_misread_in_silence(saved):
         lines = [pick(rng, [proc, f"/* {proc} */", comment, ""])]
         for history, numbers in zip(y, np.hstack([sizes, extra])):
             lines.append(f"{''.join(map(str, history))} {' '.join(map(str, numbers))};")
-        path, truth = saved("\n".join(lines), "voles.inp"), as_rows(y.repeat(sizes.sum(1), axis=0))
+        path = saved("\n".join(lines), "voles.inp")
+        truth = as_rows(y.repeat(sizes.sum(1).tolist(), axis=0))
         assert as_rows(pc.io.read_histories(path, groups=int(groups))) == truth, lines
         with warnings.catch_warnings(record=True, action="always") as issued:
             try:

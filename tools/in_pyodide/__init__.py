@@ -1,0 +1,1 @@
+"""Run the book under Pyodide, the Python of web browsers, with Node in place of the browser."""
