@@ -82,9 +82,10 @@ def test_the_bats(public_file):
     want = json.loads(public_file("leisler_bats_posterior.json").read_text())
     bats = pc.datasets.leisler_bats()
     assert bats.shape == (181, 19)
-    with pytest.warns(pc.FitWarning, match="uniform prior on entry") as caught:
+    with pytest.warns(pc.FitWarning, match="uniform prior on entry|z = 2.30") as caught:
         got = fit(bats, augment=want["augment"], chains=24, rng=1)
-    assert len(caught) == 1
+    assert len(caught) == 2
+    assert "trap dependence" in got.warnings[1]
     for name, row in want["posterior"].items():
         assert got.draws[name].mean() == pytest.approx(
             row["mean"], abs=4 * mean_error(got.draws[name])
@@ -171,6 +172,8 @@ def test_the_warning_measures_the_pull_of_the_prior():
     )
     pull = (uniform.draws["size"].mean() - neutral.draws["size"].mean()) / uniform["size"].sd
     assert float(uniform.warnings[0].split("about ")[1].split()[0]) == pytest.approx(pull, abs=0.2)
+    quoted = float(uniform.warnings[0].split("gives about ")[1].split(",")[0])
+    assert quoted == pytest.approx(neutral["size"].estimate, abs=0.25 * neutral["size"].sd)
     assert not any("prior" in message for message in neutral.warnings)
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 from .errors import InputError
 
 
-def _check_rows(histories: Any, covariates: Any) -> None:
+def check_rows(histories: Any, covariates: Any) -> None:
+    """The covariates must have a row for each history, and in the same order."""
     if not isinstance(covariates, pd.DataFrame):
         raise InputError(
             f"covariates is a {type(covariates).__name__}; expected a pandas DataFrame."
@@ -40,7 +41,7 @@ def traits_of(histories: Any, covariates: pd.DataFrame | None) -> pd.DataFrame:
         for name in filter(None, histories.index.names):
             traits[name] = histories.index.get_level_values(name)
     if covariates is not None:
-        _check_rows(histories, covariates)
+        check_rows(histories, covariates)
         if covariates.columns.has_duplicates:
             raise InputError("covariates has two columns of one name; expected different names.")
         traits = traits.drop(columns=covariates.columns, errors="ignore")

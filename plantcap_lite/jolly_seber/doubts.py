@@ -154,7 +154,7 @@ def _identity_doubts(found: Estimation) -> list[str]:
         doubts.append(
             f"These data do not fix {listed(found.unsettled, MOST_NAMED)}: too few animals bear on "
             "them, and other values fit equally well. They are NaN, and are not counted in the "
-            "AIC. Use a simpler formula, or leave out an occasion on which nothing was caught."
+            "AIC. Use a simpler formula, or catch more."
         )
     return doubts
 

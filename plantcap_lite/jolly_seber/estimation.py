@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Callable
-from copy import copy
 from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from ..core.estimate import Estimate
-from ..core.likelihood import Finding, Maximum
 from ..core.likelihood.curvature import DRIFT
 from ..core.likelihood.search import slopes_of
 from ..core.links import IDENTITY, wald
@@ -19,30 +17,10 @@ from .identifiability import Identifiability
 from .likelihoods import Popan, Recaptures
 from .limits import Limits
 from .quantities import Quantities
+from .search import search
 
 UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)
 NEAR_AN_END = 1.5  # with a larger SD on the link's scale, Wald's limits are far too wide
-
-
-def _climb(model: Recaptures, known: Identifiability) -> tuple[Recaptures, Maximum]:
-    """The model that was climbed, and its summit.
-
-    Where POPAN cannot see the first capture, the custom is to tie it to the second. That is
-    harmless unless it leaves no room for recruits in the first gap, and then we do without it.
-    """
-    part = model.parts["capture"]
-    if (
-        isinstance(model, Popan)
-        and known.hides(lambda x: model.capture.logits(x[part])[0]).any()
-        and model.capture.uses_time
-    ):
-        tied = copy(model)
-        tied.capture = model.capture.first_like_second()
-        if Identifiability(tied).rank == known.rank:
-            maximum = Maximum(tied, [tied.start()])
-            if maximum.finding(lambda theta: theta[part.stop]) is Finding.OPTIMUM:
-                return tied, maximum
-    return model, Maximum(model, [model.start()])
 
 
 class Estimation:
@@ -64,7 +42,7 @@ class Estimation:
         self.level = level
         self._free_model = model
         self.known = Identifiability(model)
-        self.model, self.maximum = _climb(model, self.known)
+        self.model, self.maximum = search(model, self.known)
         self.loglik = self.maximum.loglik * model.c_hat
         self.estimates: dict[str, Estimate | Callable[[], Estimate]] = {}
         self.confounded: list[str] = []
@@ -88,9 +66,11 @@ class Estimation:
     @property
     def parameters(self) -> int:
         """For the AIC. A flat ridge does not count, but an estimate on a boundary does."""
+        if not self.unsettled:
+            return self.known.rank
         level_ground = self.maximum.curvature.level_directions
         ridges = level_ground.shape[1]
-        if ridges and self._slopes_at_ends:
+        if self._slopes_at_ends:
             ridges -= np.linalg.matrix_rank(np.array(self._slopes_at_ends) @ level_ground, DRIFT)
         return min(self.known.rank, len(self.maximum.theta) - int(ridges))
 
@@ -112,6 +92,8 @@ class Estimation:
             if hidden[i] or np.isnan(settled[i]):
                 (self.confounded if hidden[i] else self.unsettled).append(name)
                 self.estimates[name] = UNKNOWN
+            elif not slopes[i].any():  # it was held fixed
+                self.estimates[name] = wald(round(values[i], 12), 0, self.level)
             elif np.isinf(settled[i]):
                 self.at_an_end[name] = float(values[i])
                 self._slopes_at_ends.append(slopes[i] / np.linalg.norm(slopes[i]))

@@ -1,8 +1,7 @@
-"""Which quantities a model could not tell apart, however many animals were marked.
+"""Which quantities the data cannot tell apart.
 
-The likelihood sees theta only through a few products. Any direction in which none of them changes
-is blind. We look for those at an arbitrary theta, where no estimate lies on a boundary to confuse
-the matter.
+The likelihood sees theta only through a few chances. Any direction in which none of them changes
+is blind. This tells a ridge from a gentle peak far more sharply than the curvature does.
 """
 
 from collections.abc import Callable
@@ -12,23 +11,40 @@ import numpy as np
 from ..core.likelihood.search import slopes_of
 from .likelihoods import Recaptures
 
-BLIND = 1e-6  # a slope below this share of the greatest is only rounding
+BLIND = 1e-5  # a smaller slope in the visible chances is only rounding
+FREE = 1e-3  # a quantity is hidden if this share of its slope lies in blind directions
 JITTER = 0.3  # the spread of the logits about the start
+MAX_KINDS = 500  # more are added up in so many blocks, to save memory
+
+
+def blind_directions(model: Recaptures, theta: np.ndarray, ideal: bool = False) -> np.ndarray:
+    """A column for each. Those of a summit lie along a ridge, or towards a boundary."""
+    kinds = model.missed.shape[1]
+    blocks = np.linspace(0, kinds, min(kinds, MAX_KINDS), endpoint=False).astype(int)
+
+    def visible(near: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(model.visible(near, ideal), blocks, axis=1).ravel()
+
+    _, spreads, axes = np.linalg.svd(np.linalg.qr(slopes_of(visible, theta), mode="r"))
+    return axes[np.sum(spreads > BLIND) :].T
 
 
 class Identifiability:
-    """``rank`` is the number of parameters that the model can tell apart."""
+    """What a model could not tell apart, however many animals were marked.
+
+    We look at an arbitrary theta, where nothing lies on a boundary. ``rank`` is the number of
+    parameters that can be told apart.
+    """
 
     def __init__(self, model: Recaptures) -> None:
         start = model.start()
         arbitrary = np.sin(np.arange(1, len(start) + 1) ** 2)
         self._theta = start + JITTER * arbitrary / np.sqrt(len(start))
-        slopes = slopes_of(model.visible, self._theta)
-        if not model.tallies.recaught.any():
-            slopes = np.zeros((1, len(start)))
-        _, spreads, axes = np.linalg.svd(np.linalg.qr(slopes, mode="r"))
-        self.rank = int(np.sum(spreads > BLIND * spreads.max()))
-        self._blind = axes[self.rank :].T
+        if model.tallies.recaught.any():
+            self._blind = blind_directions(model, self._theta, ideal=True)
+        else:
+            self._blind = np.eye(len(start))
+        self.rank = len(start) - self._blind.shape[1]
 
     def hides(self, quantities: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """For each of these functions of theta, whether it changes in a blind direction."""
@@ -36,4 +52,4 @@ class Identifiability:
             return np.zeros(np.shape(quantities(self._theta)), dtype=bool)
         slopes = slopes_of(quantities, self._theta)
         drift = np.linalg.norm(slopes @ self._blind, axis=-1)
-        return drift > np.sqrt(BLIND) * np.linalg.norm(slopes, axis=-1)
+        return drift > FREE * np.linalg.norm(slopes, axis=-1)

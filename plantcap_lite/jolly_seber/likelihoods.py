@@ -18,7 +18,7 @@ TINY = 1e-300  # stands for a chance of 0, whose logarithm the search could not 
 
 
 def carried(added: np.ndarray, kept: np.ndarray) -> np.ndarray:
-    """A running total that keeps only a share at each step: x[t + 1] = kept[t] x[t] + added[t + 1]."""
+    """A running total that keeps only a share: x[t + 1] = kept[t] x[t] + added[t + 1]."""
     totals = np.empty((len(added), kept.shape[1]))
     total = totals[0] = added[0]
     for t in range(1, len(added)):
@@ -48,6 +48,12 @@ class Slopes(NamedTuple):
     loglik: float
     by_log_phi: np.ndarray
     by_logit_p: np.ndarray
+
+
+class Binomials(NamedTuple):
+    tries: np.ndarray
+    successes: np.ndarray
+    chance: np.ndarray
 
 
 class Recaptures:
@@ -102,7 +108,7 @@ class Recaptures:
         return Chances(log_phi, phi, self.gaps * expit(-logit_phi), p + TINY, q + TINY, chi + TINY)
 
     def _after_release(self, now: Chances) -> Slopes:
-        """Each gap survived, each capture and each miss gives a factor, and each last release chi."""
+        """Each gap survived, capture and miss gives a factor, and each last release a chi."""
         recaught = self.tallies.recaught
         loglik = (self.known_alive * now.log_phi).sum()
         loglik += np.vdot(recaught, np.log(now.p)) + np.vdot(self.missed, np.log(now.q))
@@ -128,16 +134,31 @@ class Recaptures:
         now = self.chances(theta)
         return self._point(theta, now, self._after_release(now))
 
-    def visible(self, theta: np.ndarray) -> np.ndarray:
-        """All that the m-array's chances depend on, however many animals were marked.
+    def binomials(self, theta: np.ndarray) -> Binomials:
+        """The same likelihood, as two binomials for each occasion.
 
-        That is phi times the next p, from a kind's first release on, and each p that lies between
-        two such products.
+        Of those released, how many are caught again? Of those known to be alive, how many are
+        caught now? The rows hold all of the first, and then all of the second.
         """
-        now = self.chances(theta)
-        marked = self.tallies.released.cumsum(axis=0)[:-1] > 0
-        log_p = np.log(now.p[1:])
-        return np.append((now.log_phi + log_p)[marked], log_p[:-1][marked[:-1]])
+        now, tallies = self.chances(theta), self.tallies
+        caught_if_ever = now.p / (now.p + now.q * (1 - now.chi))
+        return Binomials(
+            tries=np.vstack([tallies.released[:-1], self.known_alive[:-1]]),
+            successes=np.vstack([tallies.returned[:-1], tallies.recaught[1:-1]]),
+            chance=np.vstack([1 - now.chi[:-1], caught_if_ever[1:-1]]),
+        )
+
+    def visible(self, theta: np.ndarray, ideal: bool) -> np.ndarray:
+        """All the chances that the data bear on, each times the root of its number of tries.
+
+        In an ``ideal`` study, every survey after a kind's first release has some tries.
+        """
+        tries, _, chance = self.binomials(theta)
+        if ideal:
+            marked = self.tallies.released.cumsum(axis=0)[:-1] > 0
+            surveyed = self.tallies.released[:-1].any(axis=1, keepdims=True)
+            tries = tries + np.vstack([marked & surveyed, marked[:-1]])
+        return np.sqrt(tries) * chance
 
 
 class Arrivals(NamedTuple):
@@ -151,7 +172,7 @@ class Arrivals(NamedTuple):
 
 
 class Popan(Recaptures):
-    """Schwarz and Arnason's model. Theta ends with the entry shares' logs, then the log of the unseen.
+    """Schwarz and Arnason's model. Theta ends with the logs of the entry shares and the unseen.
 
     With one kind of animal this is the full multinomial likelihood. With several, nothing says of
     which kind the unseen were. So each history's chance is conditional on being seen, and each
@@ -193,7 +214,7 @@ class Popan(Recaptures):
         new, seen = self.tallies.new, self.seen
         n, expected = seen.sum(), stands_for.sum()
 
-        # When each animal was first caught, given that it was. Then the binomial chance of seeing n.
+        # When each animal was first caught, given that it was. Then the chance of seeing n.
         first = np.vdot(new, np.log(unmarked) + np.log(now.p) - np.log(ever))
         log_never, log_ever = -np.log1p(n / expected), -np.log1p(expected / n)
         binomial = gammaln(n) - betaln(unseen + 1, n) + unseen * log_never + n * log_ever
@@ -215,11 +236,12 @@ class Popan(Recaptures):
         )
         return self._point(theta, now, terms, by_log_entry[1:], np.array([by_log_unseen]))
 
-    def visible(self, theta: np.ndarray) -> np.ndarray:
+    def visible(self, theta: np.ndarray, ideal: bool) -> np.ndarray:
         """Also when the first captures fall, and how many are expected."""
         now = self.chances(theta)
         arrivals = self.arrivals(theta, now)
         n = self.seen.sum()
         when = arrivals.unmarked * now.p / arrivals.ever
-        how_many = (n + arrivals.unseen) / (n + arrivals.stands_for.sum())
-        return np.concatenate([super().visible(theta), np.log(when).ravel(), [np.log(how_many)]])
+        how_many = np.log((n + arrivals.unseen) / (n + arrivals.stands_for.sum()))
+        weights = np.sqrt(self.seen)
+        return np.vstack([super().visible(theta, ideal), weights * when, weights * how_many])

@@ -25,16 +25,10 @@ def _patterns_in_time(predictor: Predictor, rows: slice) -> int:
 def time_p_value(model: Recaptures, theta: np.ndarray) -> float:
     """Test the fitted model against one in which each occasion has its own survival and capture.
 
-    That model fits two binomials perfectly on each occasion: how many of those released are caught
-    again, and how many of those known to be alive are caught now. So Pearson's statistic for these
-    counts is a test of time effects, and needs no second fit.
+    That model fits each of the likelihood's binomials perfectly. So Pearson's statistic for them is
+    a test of time effects, and needs no second fit.
     """
-    now, tallies = model.chances(theta), model.tallies
-    caught_if_ever = now.p / (now.p + now.q * (1 - now.chi))
-    tries = np.vstack([tallies.released[:-1], model.known_alive[:-1]])
-    successes = np.vstack([tallies.returned[:-1], tallies.recaught[1:-1]])
-    chance = np.vstack([1 - now.chi[:-1], caught_if_ever[1:-1]])
-
+    tries, successes, chance = model.binomials(theta)
     errors = (successes - tries * chance).sum(axis=1)
     variances = (tries * chance * (1 - chance)).sum(axis=1)
     usable = variances > 0

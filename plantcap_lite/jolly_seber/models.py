@@ -5,8 +5,8 @@ import pandas as pd
 
 from ..core.errors import InputError
 from .likelihoods import Popan, Recaptures
-from .predictors import Predictor, read_formula, traits_in
-from .releases import Releases
+from .predictors import CERTAIN, Predictor, read_formula, traits_in
+from .releases import Releases, Tallies
 from .study import Study
 
 MAX_CELLS = 2_000_000  # kinds of animal times occasions
@@ -21,6 +21,15 @@ def _check_size(cells: int, coefficients: int) -> None:
             f"The model has {coefficients:,} coefficients, above the limit of {limit:,} for these "
             "covariates. Simplify the formulas, or round the animals' covariates."
         )
+
+
+def _without_empty_occasions(capture: Predictor, tallies: Tallies) -> Predictor:
+    """An occasion with no catch and a chance of its own is taken as one with no survey."""
+    caught = (tallies.recaught + tallies.released + tallies.new).any(axis=1)
+    for row, t in enumerate(capture.occasions):
+        if capture.uses_time and not caught[t] and capture.singles_out(row):
+            capture = capture.held_at(-CERTAIN, row)
+    return capture
 
 
 def build(
@@ -51,4 +60,6 @@ def build(
     phi = Predictor(for_survival, study, kinds, gaps, range(T - 1))
     p = Predictor(for_capture, study, kinds, gaps, range(0 if has_first_captures else 1, T))
     _check_size(cells, phi.size + p.size + has_first_captures * T)
-    return likelihood(releases.tallies(), gaps, phi, p, c_hat), releases, kinds
+    tallies = releases.tallies()
+    p = _without_empty_occasions(p, tallies)
+    return likelihood(tallies, gaps, phi, p, c_hat), releases, kinds

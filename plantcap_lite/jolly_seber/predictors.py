@@ -11,6 +11,7 @@ from ..core.formulas.language import Formula
 from .study import Study
 
 TIME, TREND = "time", "Time"  # a category for each occasion, and the time since the first
+CERTAIN = 30.0  # a logit whose chance is 1 in all but rounding
 
 
 def read_formula(name: str, text: str, study: Study) -> Formula:
@@ -99,7 +100,7 @@ class Predictor:
 
     def start(self, logit: float) -> np.ndarray:
         """The theta that comes nearest to giving every cell this logit."""
-        return (logit - self.offset.mean()) * self.design.constant
+        return (logit - self.design.offset.mean()) * self.design.constant
 
     def first_like_second(self) -> "Predictor":
         """The same, with the first occasion's value tied to the second's."""
@@ -107,3 +108,15 @@ class Predictor:
         rows = [1, *range(1, len(self.matrix))]
         tied.matrix, tied.offset = self.matrix[rows], self.offset[rows]
         return tied
+
+    def held_at(self, logit: float, row: int) -> "Predictor":
+        """The same, with one occasion's logit held fixed."""
+        held = copy(self)
+        held.matrix, held.offset = self.matrix.copy(), self.offset.copy()
+        held.matrix[row], held.offset[row] = 0, logit
+        return held
+
+    def singles_out(self, row: int) -> bool:
+        """Whether the formula can move one occasion and no other. Its columns are orthogonal."""
+        share_explained = np.sum(self.matrix[row].mean(axis=0) ** 2) / len(self.matrix)
+        return bool(np.isclose(share_explained, 1))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,11 @@ from ..core import checks
 from ..core.errors import InputError
 from ..core.histories import NOT_RELEASED, calendar
 from ..core.labels import counted, listed
-from ..core.traits import traits_of
+from ..core.traits import check_rows, traits_of
 from .histories import checked, summary
 from .releases import Releases, from_histories, from_m_array, is_m_array
 
-Covariates = pd.DataFrame | Mapping[str, ArrayLike] | None
+Covariates: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike] | None
 
 GROUP = "group"
 FIRST_DATE = date(1700, 1, 1).toordinal()  # readers count dates in days, so this is no year
@@ -35,7 +35,7 @@ def _columns(covariates: Covariates) -> dict[str, pd.Series]:
     columns = {}
     for name, values in covariates.items():
         try:
-            columns[str(name)] = pd.Series(values)
+            columns[name] = pd.Series(values)
         except (TypeError, ValueError):
             raise InputError(
                 f"The covariate {name!r} is {checks.shown(values)}; expected a list of values."
@@ -83,12 +83,15 @@ class Study:
 
     def _sort_covariates(self, data: Any, covariates: Covariates) -> None:
         """A covariate's length says what it describes. If in doubt, a DataFrame is of animals."""
-        animals = None if self.y is None else len(self.y)
-        of_animals = {}
+        animals = None
+        if self.y is not None:
+            animals, self.traits = len(self.y), traits_of(data, None)
         for name, values in _columns(covariates).items():
             fits_time = len(values) in (self.T - 1, self.T)
             if len(values) == animals and (isinstance(covariates, pd.DataFrame) or not fits_time):
-                of_animals[name] = values
+                if covariates is not None and isinstance(covariates[name], pd.Series):
+                    check_rows(data, values.to_frame(name))
+                self.traits[name] = values.reset_index(drop=True)
             elif fits_time:
                 self.conditions[name] = values
             else:
@@ -97,10 +100,6 @@ class Study:
                     f"The covariate {name!r} has {counted(len(values), 'value')}; expected one "
                     f"for each {each_animal}occasion ({self.T}) or for each gap ({self.T - 1})."
                 )
-        if animals:
-            self.traits = traits_of(data, None)
-        for name, values in of_animals.items():
-            self.traits[name] = traits_of(data, values.to_frame(name))[name]
         if GROUP in self.traits:  # a file may number its groups, but they are no measurement
             self.traits[GROUP] = self.traits[GROUP].astype("category")
 
@@ -131,7 +130,7 @@ class Study:
         return np.array([checks.positive(f"Gap {t} of intervals", x) for t, x in lengths])
 
     def releases(self, by: Sequence[str] = ()) -> tuple[Releases, pd.DataFrame]:
-        """The releases, where a kind is a set of values of these traits, and a row for each kind."""
+        """The releases, in which a kind is a set of these traits, and a row for each kind."""
         kind, kinds = np.zeros(len(self.traits), dtype=int), pd.DataFrame(index=[0])
         if self.y is None:
             return self._printed, kinds

@@ -240,7 +240,7 @@ FAULTS = {
         ("ch,males,females / 011,3,2 / 101,1,4", "column 'males':.*if this counts animals"),
         ("ch,freq / 011,NA", "row 2, column 'freq'.*never taken for 0"),
         ("ch,freq / 011,0", "every frequency is 0"),
-        ("/* a\nb */ / 011 1; / 101 -2;", "row 4.*negative frequency -2.*not released"),
+        ("/* a\nb */ / 011 1; / 101 -2.5;", "row 4.*expected a whole number"),
         ("011 1; / 1.1 1;", "row 2, column 'history'.*only of 0 and 1"),
         ("011 1; / 101 1 / 110 1;", "row 2.*closing semicolon"),
         ("011 1; / 101 1", "row 2.*closing semicolon"),

@@ -3,6 +3,7 @@
 from copy import copy
 
 import numpy as np
+from scipy.linalg import null_space
 
 LEVEL = 1e-3  # less curvature than this is an SD above 30 on the scale of a link
 RESOLUTION = 1e-7  # a curvature below this share of the greatest may be only rounding
@@ -17,11 +18,20 @@ class Curvature:
     A quantity that changes along a level direction has no ordinary estimate. Any other has the
     usual SD, from the curvature in the remaining directions. The methods take ``slopes``, the
     gradient of a quantity with respect to theta, or a row for each of several quantities.
+
+    A family that has a sharper way to find the level directions gives them as ``level_ground``.
     """
 
-    def __init__(self, information: np.ndarray) -> None:
-        curvatures, axes = np.linalg.eigh(information)
-        fixed = curvatures > min(max(LEVEL, RESOLUTION * curvatures.max()), CURVED)
+    def __init__(self, information: np.ndarray, level_ground: np.ndarray | None = None) -> None:
+        if level_ground is None:
+            curvatures, axes = np.linalg.eigh(information)
+            fixed = curvatures > min(max(LEVEL, RESOLUTION * curvatures.max()), CURVED)
+        else:
+            rest = null_space(level_ground.T) if level_ground.size else np.eye(len(information))
+            curvatures, turns = np.linalg.eigh(rest.T @ information @ rest)
+            axes = np.hstack([rest @ turns, level_ground])
+            curvatures = np.append(curvatures, np.zeros(level_ground.shape[1]))
+            fixed = curvatures > 0
         self.level_directions = axes[:, ~fixed]
         self._one_sd_steps = axes[:, fixed] / np.sqrt(curvatures[fixed])
 
@@ -45,7 +55,9 @@ class Curvature:
         """The most that the quantity changes in a unit step that costs no likelihood."""
         return np.linalg.norm(slopes @ self.level_directions, axis=-1)
 
-    def settle(self, values: np.ndarray, slopes: np.ndarray, usual: float = 0.0) -> np.ndarray:
+    def settle(
+        self, values: np.ndarray, slopes: np.ndarray, usual: float | np.ndarray = 0.0
+    ) -> np.ndarray:
         """The values that the data support, on the scale of a link.
 
         A value that the data fix is kept. Any other is just where the search happened to stop. If

@@ -49,8 +49,8 @@ class Maximum:
         Whether the search ended on a true summit.
     rivals
         The lower summits that were found, highest first.
-    curvature
-        The covariance of theta, and the directions in which the summit is level.
+    information, curvature
+        The observed information. Then the covariance of theta, and the directions that are level.
     """
 
     def __init__(self, surface: Surface, starts: Sequence[ArrayLike]) -> None:
@@ -66,6 +66,7 @@ class Maximum:
         self.theta = summit.point.theta
         self.loglik = summit.point.loglik
         self.converged = summit.converged
+        self.information = summit.information
         self.curvature = Curvature(summit.information)
 
     def _settled(self, quantity: Quantity) -> float:
