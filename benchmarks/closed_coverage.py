@@ -107,7 +107,7 @@ def rejection_rows(surveys: int, rng: Rng) -> Iterator[list[str]]:
         yield ["N {:,}; {} occasions; p {}".format(*design), *rates]
 
 
-def _print_table(rows: Iterator[list[str]]) -> None:
+def print_table(rows: Iterator[list[str]]) -> None:
     for number, row in enumerate(rows):
         print(f"| {' | '.join(row)} |", flush=True)
         if number == 0:
@@ -122,10 +122,10 @@ def main() -> None:
     for_intervals, for_test = np.random.default_rng(1).spawn(2)
     spreads = " or ".join(f"{sd} ({name})" for name, sd in DIFFERENCES.items() if sd)
     print(f"Individuals' logits of capture are normal, with the SD {spreads}. p is the median.\n")
-    _print_table(coverage_rows(surveys, for_intervals))
+    print_table(coverage_rows(surveys, for_intervals))
     print("\nHow often the test of equal catchability rejects at the 5% level. Where occasions")
     print(f"differ, their logits run evenly from {-UNLIKE_OCCASIONS:g} to +{UNLIKE_OCCASIONS:g}.\n")
-    _print_table(rejection_rows(surveys, for_test))
+    print_table(rejection_rows(surveys, for_test))
 
 
 if __name__ == "__main__":

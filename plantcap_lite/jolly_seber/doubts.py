@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.histories import calendar
-from ..core.labels import listed
+from ..core.labels import counted, listed
 from ..core.likelihood import Maximum
 from ..core.verdict import p_text
 from .entry import uniform_pull
@@ -27,6 +27,7 @@ MAX_PULL = 0.45  # a shift of this many SDs takes a 95% interval's coverage down
 UNEVEN = 1.25  # the longest step over the shortest. Months differ by less, and so do yearly visits
 NEUTRAL_WARM_UP = 150  # steps, from where the chains stand under the uniform prior
 NEUTRAL_DRAWS = 450
+FEW_RECAPTURES = 10
 MOST_NAMED = 8  # in one warning
 
 
@@ -135,9 +136,15 @@ def sampler_misfit(y: np.ndarray) -> list[str]:
 
 
 def _identity_doubts(found: Estimation) -> list[str]:
-    if not found.model.tallies.recaught.any():
+    recaptures = int(found.model.tallies.recaught.sum())
+    if not recaptures:
         return ["No animal was caught twice, so nothing can be estimated. Catch more."]
     doubts = []
+    if recaptures < FEW_RECAPTURES:
+        doubts.append(
+            f"With only {counted(recaptures, 'recapture')}, the estimates and their intervals are "
+            "rough. Catch more, or add occasions."
+        )
     if found.confounded:
         has_product = any(name.startswith(PRODUCT) for name in found.estimates)
         product = (

@@ -40,9 +40,8 @@ class Estimation:
 
     def __init__(self, model: Recaptures, kinds: pd.DataFrame, level: float) -> None:
         self.level = level
-        self._free_model = model
         self.known = Identifiability(model)
-        self.model, self.maximum = search(model, self.known)
+        self.model, self.maximum = search(self.known)
         self.loglik = self.maximum.loglik * model.c_hat
         self.estimates: dict[str, Estimate | Callable[[], Estimate]] = {}
         self.confounded: list[str] = []
@@ -81,7 +80,7 @@ class Estimation:
     def _add(self, some: Quantities) -> None:
         theta, curvature = self.maximum.theta, self.maximum.curvature
         linked = partial(some.linked, self.model)
-        hidden = self.known.hides(partial(some.linked, self._free_model))
+        hidden = self.known.hides(partial(some.linked, self.known.model))
         slopes = slopes_of(linked, theta)
         settled = curvature.settle(linked(theta), slopes, usual=linked(self.model.start()))
         values = some.link.natural(settled)

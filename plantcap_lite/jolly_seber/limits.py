@@ -74,7 +74,8 @@ class Limits:
         shift = (target - quantity(self.inland)) / (slope @ response)
         held = Held(self.model, quantity, slope, self.inland + shift * response, target)
         covariance = np.linalg.inv(held.free.T @ self.information @ held.free)
-        top = climb(held, held(np.zeros(len(covariance))), covariance)
+        with np.errstate(all="ignore"):  # a wild step gives NaN, which the climb rejects
+            top = climb(held, held(np.zeros(len(covariance))), covariance)
         return self.maximum.loglik - top.loglik
 
     def limit(self, quantity: Quantity, direction: int) -> float:

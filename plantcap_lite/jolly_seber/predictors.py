@@ -14,9 +14,34 @@ TIME, TREND = "time", "Time"  # a category for each occasion, and the time since
 CERTAIN = 30.0  # a logit whose chance is 1 in all but rounding
 
 
+def _is_by_time(text: object) -> bool:
+    return isinstance(text, str) and text.strip().replace("~ ", "~") == f"~{TIME}"
+
+
+class ByTime(DesignMatrix):
+    """The commonest formula, "~ time", written out. formulaic would take as long as the fit."""
+
+    def __init__(self, formula: Formula, occasions: range) -> None:
+        self.formula, self.doubts = formula, []
+        self._times = pd.Categorical(np.add(occasions, 1))
+        self.terms = [f"{TIME}[{t}]" for t in self._times]
+        self.matrix = self.to_coefficients = np.sqrt(len(occasions)) * np.eye(len(occasions))
+        self.offset, self.constant = np.zeros(len(occasions)), self.matrix.mean(axis=0)
+
+    def at(self, data: pd.DataFrame | None) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
+        if data is None:
+            data = pd.DataFrame({TIME: self._times})
+        self.formula.require(TIME, data.columns)
+        rows = self._times.categories.get_indexer(data[TIME])
+        return data[[TIME]], self.matrix[rows], self.offset[rows]
+
+
 def read_formula(name: str, text: str, study: Study) -> Formula:
     given = [*study.traits.columns, *study.conditions]
-    formula = parse(name, text, [TIME, TREND, *given])
+    if _is_by_time(text):
+        formula = Formula(name, text, aliases={TIME: TIME})
+    else:
+        formula = parse(name, text, [TIME, TREND, *given])
     for column in {TIME, TREND}.intersection(given, formula.columns):
         raise InputError(
             f"{formula} uses {column!r}, which is both a covariate and a name for the occasions. "
@@ -73,15 +98,16 @@ class Predictor:
         times = len(occasions) if self.uses_time else 1
         animals = len(kinds) if self.traits else 1
 
-        frame = None
-        if formula.columns:
+        if _is_by_time(formula.text):
+            self.design: DesignMatrix = ByTime(formula, occasions)
+        elif formula.columns:
             when, who = np.divmod(np.arange(times * animals), animals)
-            parts = (
-                _by_occasion(formula, study, gaps, occasions).iloc[when],
-                kinds[self.traits].iloc[who],
-            )
-            frame = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
-        self.design = DesignMatrix(formula, frame)
+            of_times = _by_occasion(formula, study, gaps, occasions).iloc[when]
+            of_animals = kinds[self.traits].iloc[who]
+            parts = [part.reset_index(drop=True) for part in (of_times, of_animals)]
+            self.design = DesignMatrix(formula, pd.concat(parts, axis=1))
+        else:
+            self.design = DesignMatrix(formula, None)
         self.size = len(self.design.terms)
         self.matrix = self.design.matrix.reshape(times, animals, self.size)
         self.offset = self.design.offset.reshape(times, animals)

@@ -12,6 +12,7 @@ from ..core.estimate import COLUMNS
 from ..core.evidence import Evidence, fingerprint
 from ..core.links import LOGIT, z_value
 from ..core.result import Fit
+from ..core.tables import check_table
 from .background import likelihood_background
 from .doubts import likelihood_doubts
 from .estimation import Estimation
@@ -86,7 +87,8 @@ class OpenFit(Fit):
         checks.choice("parameter", parameter, ["survival", "capture"])
         model, maximum = self._found.model, self._found.maximum
         predictor, part = getattr(model, parameter), model.parts[parameter]
-        if isinstance(data, pd.DataFrame):
+        if data is not None:
+            check_table(data, "the covariates at which to predict")
             data = _with_categories_of(predictor.design.at(None)[0], data)
         rows, matrix, offset = predictor.design.at(data)
 

@@ -5,7 +5,7 @@ from copy import copy
 import numpy as np
 
 from ..core.likelihood import Maximum
-from ..core.likelihood.curvature import FAR, Curvature
+from ..core.likelihood.curvature import CURVED, FAR, Curvature
 from ..core.likelihood.search import SAME_HEIGHT, climb, observed_information
 from .identifiability import Identifiability, blind_directions
 from .likelihoods import Popan, Recaptures
@@ -31,50 +31,66 @@ def cautious_information(model: Recaptures, theta: np.ndarray) -> np.ndarray:
     return axes * (abs(curvatures) + CAUTION) @ axes.T
 
 
-def _maximum(model: Recaptures, start: np.ndarray) -> Maximum:
-    """A survival of 0.999 has little curvature in its logit, and must not pass for a ridge."""
-    maximum = Maximum(model, [start])
-    maximum.curvature = Curvature(maximum.information, blind_directions(model, maximum.theta))
+def _maximum(known: Identifiability, start: np.ndarray, information: np.ndarray) -> Maximum:
+    """Climb with a good guess at the curvature, and leave the engine to finish.
+
+    If the summit has gentle slopes, we ask which are truly level. A survival of 0.999 has little
+    curvature in its logit, and must not pass for a ridge.
+    """
+    model = known.model
+    top = climb(model, model(start), np.linalg.inv(information))
+    maximum = Maximum(model, [top.theta])
+    well_curved = np.sum(np.linalg.eigvalsh(maximum.information) > CURVED)
+    if well_curved != known.rank:
+        blind = blind_directions(model, maximum.theta)
+        maximum.curvature = Curvature(maximum.information, blind)
+        # A bent ridge can look like a saddle to the engine, so we judge the other directions.
+        left_to_gain = maximum.curvature.sd(model(maximum.theta).scores[0]) ** 2
+        is_peak = maximum.curvature.level_directions.shape == blind.shape
+        maximum.converged |= bool(is_peak and left_to_gain < SAME_HEIGHT)
     return maximum
 
 
-def _summit(model: Recaptures) -> Maximum:
+def _summit(known: Identifiability) -> Maximum:
     """A climb can overshoot on to a boundary, so one that ends there is tried again from inland."""
-    maximum = _maximum(model, model.start())
+    model, start = known.model, known.model.start()
+    maximum = _maximum(known, start, known.rough_information + CAUTION * np.eye(len(start)))
     for _ in range(MAX_RETURNS):
         ashore = inland(model, maximum)
         if np.linalg.norm(ashore - maximum.theta) < 1:
             break
-        again = climb(model, model(ashore), np.linalg.inv(cautious_information(model, ashore)))
+        again = _maximum(known, ashore, cautious_information(model, ashore))
         if again.loglik < maximum.loglik + SAME_HEIGHT:
             break
-        maximum = _maximum(model, again.theta)
+        maximum = again
     return maximum
 
 
-def _with_capture(model: Recaptures, capture: Predictor, rank: int) -> Recaptures:
+def _with_capture(known: Identifiability, capture: Predictor) -> Identifiability:
     """The model with this constraint on capture, unless that would cost it a parameter."""
-    constrained = copy(model)
-    constrained.capture = capture
-    return constrained if Identifiability(constrained).rank == rank else model
+    model = copy(known.model)
+    model.capture = capture
+    constrained = Identifiability(model)
+    return constrained if constrained.rank == known.rank else known
 
 
-def search(model: Recaptures, known: Identifiability) -> tuple[Recaptures, Maximum]:
+def search(known: Identifiability) -> tuple[Recaptures, Maximum]:
     """The model that was climbed, and its summit.
 
     A capture that cannot be identified is pinned down for the search, in the customary way. The
     last is held at 1. POPAN's first is tied to the second, unless that leaves no room for recruits
     in the first gap: then it too is held at 1, which leaves the most.
     """
-    free, part = model.capture, model.parts["capture"]
+    free, part = known.model.capture, known.model.parts["capture"]
     if free.uses_time:
-        hidden = known.hides(lambda theta: free.logits(theta[part]))
+        hidden = known.hides(lambda theta: free.logits(theta[part])[[0, -1]])
         if hidden[-1].all():
-            model = _with_capture(model, free.held_at(CERTAIN, -1), known.rank)
-        if hidden[0].all() and isinstance(model, Popan):
-            tied = _with_capture(model, model.capture.first_like_second(), known.rank)
+            known = _with_capture(known, free.held_at(CERTAIN, -1))
+        if hidden[0].all() and isinstance(known.model, Popan):
+            tied = _with_capture(known, known.model.capture.first_like_second())
             maximum = _summit(tied)
-            if maximum.theta[part.stop] > tied.start()[part.stop] - FAR:
-                return tied, maximum
-            model = _with_capture(model, model.capture.held_at(CERTAIN, 0), known.rank)
-    return model, _summit(model)
+            second_entry = part.stop
+            if maximum.theta[second_entry] > tied.model.start()[second_entry] - FAR:
+                return tied.model, maximum
+            known = _with_capture(known, known.model.capture.held_at(CERTAIN, 0))
+    return known.model, _summit(known)
