@@ -18,12 +18,12 @@ import pandas as pd
 
 import plantcap_lite as pc
 
-REPEATS = 3
+REPEATS = 5
 IN_MARKED = """
 suppressMessages(library(marked))
 given <- commandArgs(TRUE)
 animals <- read.csv(given[1], colClasses = c(ch = "character"))
-formulas <- list(Phi = list(formula = as.formula(given[3])), p = list(formula = as.formula(given[4])))
+formulas <- lapply(list(Phi = given[3], p = given[4]), function(x) list(formula = as.formula(x)))
 if (given[2] == "JS") formulas$pent <- list(formula = ~time)
 seconds <- numeric(as.integer(given[5]))
 for (i in seq_along(seconds)) {
@@ -79,7 +79,7 @@ def in_marked(case: Case, histories: np.ndarray, traits: pd.DataFrame) -> list[f
         data, script = Path(folder, "animals.csv"), Path(folder, "fit.R")
         traits.assign(ch=["".join(map(str, row)) for row in histories]).to_csv(data, index=False)
         script.write_text(IN_MARKED)
-        arguments = [data, case.model, case.survival, case.capture, str(REPEATS)]
+        arguments = [str(data), case.model, case.survival, case.capture, str(REPEATS)]
         run = subprocess.run(
             ["Rscript", script, *arguments], capture_output=True, text=True, check=True
         )

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..core.likelihood.search import slopes_of
+from ..core.progress import Progress
 from .likelihoods import Recaptures
 
 BLIND = 1e-5  # a smaller slope in the visible chances is only rounding
@@ -24,9 +25,12 @@ def _visible_slopes(model: Recaptures, theta: np.ndarray, ideal: bool) -> np.nda
     blocks = np.linspace(0, kinds, min(kinds, MAX_KINDS), endpoint=False).astype(int)
 
     def visible(near: np.ndarray) -> np.ndarray:
+        progress.advance()
         return np.add.reduceat(model.visible(near, ideal), blocks, axis=1).ravel()
 
-    return np.linalg.qr(slopes_of(visible, theta), mode="r")
+    with Progress("Finding what can be estimated", 2 * len(theta)) as progress:
+        slopes = slopes_of(visible, theta)
+    return np.asarray(np.linalg.qr(slopes, mode="r"))
 
 
 def _blind(slopes: np.ndarray) -> np.ndarray:

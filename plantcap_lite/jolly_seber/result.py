@@ -11,6 +11,7 @@ from ..core.errors import InputError
 from ..core.estimate import COLUMNS
 from ..core.evidence import Evidence, fingerprint
 from ..core.links import LOGIT, z_value
+from ..core.progress import one_wait
 from ..core.result import Fit
 from ..core.tables import check_table
 from .background import likelihood_background
@@ -39,7 +40,8 @@ class OpenFit(Fit):
         level = checks.level(level)
         gaps = study.gaps(intervals)
         model, releases, kinds = build(likelihood, study, survival, capture, gaps, self.c_hat)
-        self._found = found = Estimation(model, kinds, level)
+        with one_wait():
+            self._found = found = Estimation(model, kinds, level)
         self._m_array = releases.table(study.labels)
 
         counts = [self._m_array.to_numpy()]

@@ -6,7 +6,9 @@ import numpy as np
 
 from ..core.likelihood import Maximum
 from ..core.likelihood.curvature import CURVED, FAR, Curvature
+from ..core.likelihood.maximum import with_progress
 from ..core.likelihood.search import SAME_HEIGHT, climb, observed_information
+from ..core.progress import Progress
 from .identifiability import Identifiability, blind_directions
 from .likelihoods import Popan, Recaptures
 from .predictors import CERTAIN, Predictor
@@ -38,7 +40,8 @@ def _maximum(known: Identifiability, start: np.ndarray, information: np.ndarray)
     curvature in its logit, and must not pass for a ridge.
     """
     model = known.model
-    top = climb(model, model(start), np.linalg.inv(information))
+    with Progress("Maximising the likelihood") as progress:
+        top = climb(with_progress(model, progress), model(start), np.linalg.inv(information))
     maximum = Maximum(model, [top.theta])
     well_curved = np.sum(np.linalg.eigvalsh(maximum.information) > CURVED)
     if well_curved != known.rank:
