@@ -72,13 +72,14 @@ def history_doubts(releases: Releases, harms: Harms, c_hat: float = 1.0) -> list
             "residents, leave out each animal's first capture and use jolly_seber.survival."
         )
     if traps.p_value < SIGNIFICANT:
-        more, mood, harm = (
-            ("more", "happy", harms.happy) if traps.statistic > 0 else ("less", "shy", harms.shy)
-        )
+        if traps.statistic > 0:
+            more, cause, harm = "more", "trap-happy, or always easier to catch", harms.happy
+        else:
+            more, cause, harm = "less", "trap-shy", harms.shy
         doubts.append(
             f"The animals show trap dependence: one just caught is {more} likely to be caught next "
             f"time (test 2.CT, z = {traps.statistic:.2f}, {p_text(traps.p_value)}), as if it were "
-            f"trap-{mood}. {harm}. Say so with the estimates, and see how much it matters with "
+            f"{cause}. {harm}. Say so with the estimates, and see how much it matters with "
             "jolly_seber.simulate and its trap_response."
         )
     unexplained = chdtrc(goodness.df, goodness.overall.statistic / c_hat)
