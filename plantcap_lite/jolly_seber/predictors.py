@@ -11,11 +11,37 @@ from ..core.formulas.language import Formula
 from .study import Study
 
 TIME, TREND = "time", "Time"  # a category for each occasion, and the time since the first
+CERTAIN = 30.0  # a logit whose chance is 1 in all but rounding
+
+
+def _is_by_time(text: object) -> bool:
+    return isinstance(text, str) and text.strip().replace("~ ", "~") == f"~{TIME}"
+
+
+class ByTime(DesignMatrix):
+    """The commonest formula, "~ time", written out. formulaic would take as long as the fit."""
+
+    def __init__(self, formula: Formula, occasions: range) -> None:
+        self.formula, self.doubts = formula, []
+        self._times = pd.Categorical(np.add(occasions, 1))
+        self.terms = [f"{TIME}[{t}]" for t in self._times]
+        self.matrix = self.to_coefficients = np.sqrt(len(occasions)) * np.eye(len(occasions))
+        self.offset, self.constant = np.zeros(len(occasions)), self.matrix.mean(axis=0)
+
+    def at(self, data: pd.DataFrame | None) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
+        if data is None:
+            data = pd.DataFrame({TIME: self._times})
+        self.formula.require(TIME, data.columns)
+        rows = self._times.categories.get_indexer(data[TIME])
+        return data[[TIME]], self.matrix[rows], self.offset[rows]
 
 
 def read_formula(name: str, text: str, study: Study) -> Formula:
     given = [*study.traits.columns, *study.conditions]
-    formula = parse(name, text, [TIME, TREND, *given])
+    if _is_by_time(text):
+        formula = Formula(name, text, aliases={TIME: TIME})
+    else:
+        formula = parse(name, text, [TIME, TREND, *given])
     for column in {TIME, TREND}.intersection(given, formula.columns):
         raise InputError(
             f"{formula} uses {column!r}, which is both a covariate and a name for the occasions. "
@@ -72,15 +98,16 @@ class Predictor:
         times = len(occasions) if self.uses_time else 1
         animals = len(kinds) if self.traits else 1
 
-        frame = None
-        if formula.columns:
+        if _is_by_time(formula.text):
+            self.design: DesignMatrix = ByTime(formula, occasions)
+        elif formula.columns:
             when, who = np.divmod(np.arange(times * animals), animals)
-            parts = (
-                _by_occasion(formula, study, gaps, occasions).iloc[when],
-                kinds[self.traits].iloc[who],
-            )
-            frame = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
-        self.design = DesignMatrix(formula, frame)
+            of_times = _by_occasion(formula, study, gaps, occasions).iloc[when]
+            of_animals = kinds[self.traits].iloc[who]
+            parts = [part.reset_index(drop=True) for part in (of_times, of_animals)]
+            self.design = DesignMatrix(formula, pd.concat(parts, axis=1))
+        else:
+            self.design = DesignMatrix(formula, None)
         self.size = len(self.design.terms)
         self.matrix = self.design.matrix.reshape(times, animals, self.size)
         self.offset = self.design.offset.reshape(times, animals)
@@ -99,7 +126,7 @@ class Predictor:
 
     def start(self, logit: float) -> np.ndarray:
         """The theta that comes nearest to giving every cell this logit."""
-        return (logit - self.offset.mean()) * self.design.constant
+        return (logit - self.design.offset.mean()) * self.design.constant
 
     def first_like_second(self) -> "Predictor":
         """The same, with the first occasion's value tied to the second's."""
@@ -107,3 +134,15 @@ class Predictor:
         rows = [1, *range(1, len(self.matrix))]
         tied.matrix, tied.offset = self.matrix[rows], self.offset[rows]
         return tied
+
+    def held_at(self, logit: float, row: int) -> "Predictor":
+        """The same, with one occasion's logit held fixed."""
+        held = copy(self)
+        held.matrix, held.offset = self.matrix.copy(), self.offset.copy()
+        held.matrix[row], held.offset[row] = 0, logit
+        return held
+
+    def singles_out(self, row: int) -> bool:
+        """Whether the formula can move one occasion and no other. Its columns are orthogonal."""
+        share_explained = np.sum(self.matrix[row].mean(axis=0) ** 2) / len(self.matrix)
+        return bool(np.isclose(share_explained, 1))

@@ -11,7 +11,9 @@ from ..core.errors import InputError
 from ..core.estimate import COLUMNS
 from ..core.evidence import Evidence, fingerprint
 from ..core.links import LOGIT, z_value
+from ..core.progress import one_wait
 from ..core.result import Fit
+from ..core.tables import check_table
 from .background import likelihood_background
 from .doubts import likelihood_doubts
 from .estimation import Estimation
@@ -38,7 +40,8 @@ class OpenFit(Fit):
         level = checks.level(level)
         gaps = study.gaps(intervals)
         model, releases, kinds = build(likelihood, study, survival, capture, gaps, self.c_hat)
-        self._found = found = Estimation(model, kinds, level)
+        with one_wait():
+            self._found = found = Estimation(model, kinds, level)
         self._m_array = releases.table(study.labels)
 
         counts = [self._m_array.to_numpy()]
@@ -86,7 +89,8 @@ class OpenFit(Fit):
         checks.choice("parameter", parameter, ["survival", "capture"])
         model, maximum = self._found.model, self._found.maximum
         predictor, part = getattr(model, parameter), model.parts[parameter]
-        if isinstance(data, pd.DataFrame):
+        if data is not None:
+            check_table(data, "the covariates at which to predict")
             data = _with_categories_of(predictor.design.at(None)[0], data)
         rows, matrix, offset = predictor.design.at(data)
 
