@@ -169,6 +169,16 @@ def jolly_seber():
 
 
 @case
+def survival():
+    caught = histories(900_000, 5, 0.4)
+    m_array = pc.jolly_seber.m_array(caught) * 100
+    found = pc.jolly_seber.survival(m_array)["capture"]
+    checks = pc.jolly_seber.goodness_of_fit(caught)
+    tests = [checks.transients.statistic, checks.trap_dependence.statistic, checks.c_hat]
+    return [[found.estimate, found.sd], tests, size(pc.jolly_seber.fit(caught, "popan"))]
+
+
+@case
 def change():
     before, after = (pc.petersen.fit(9_000_000, 8_000_000, R) for R in [5000, 4000])
     found = pc.change(before, after)["difference"]
