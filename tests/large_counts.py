@@ -171,7 +171,7 @@ def jolly_seber():
 @case
 def survival():
     caught = histories(900_000, 5, 0.4)
-    m_array = pc.jolly_seber.m_array(caught) * 100
+    m_array = pc.jolly_seber.m_array(caught)
     found = pc.jolly_seber.survival(m_array)["capture"]
     checks = pc.jolly_seber.goodness_of_fit(caught)
     tests = [checks.transients.statistic, checks.trap_dependence.statistic, checks.c_hat]
