@@ -8,7 +8,7 @@ PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
 .PHONY: book pdf test test-site serve lab refresh studies lint data clean
 .PHONY: worksheets assignments book-without-solutions test-classroom
 
-book: $(READY)  ## build the site; a warning is an error
+book: $(READY)  ## build the site; a warning is an error. With PLANTCAP_PYODIDE, it serves Python itself
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 	@echo "Open $(CURDIR)/_build/html/index.html in a browser, or run: make serve"
 
@@ -16,7 +16,7 @@ test: $(READY)  ## the library's tests, and every notebook against its stored ou
 	$(PYTEST) -n auto --maxprocesses 4 --dist loadscope --nbval index.ipynb chapters tests plantcap_lite
 
 test-site: book  ## the browser tests; these need Chromium or Chrome
-	$(PYTEST) -n auto --maxprocesses 4 tests/site
+	$(PYTEST) -n auto --maxprocesses 4 --dist loadgroup tests/site
 
 pdf: book  ## the whole book as one PDF; this needs Chromium or Chrome
 	$(BIN)/python -m tools.pdf

@@ -54,6 +54,7 @@ parts:
       - file: chapters/notation
       - file: chapters/glossary
       - file: chapters/your_own_data
+      - file: chapters/analyse
       - file: chapters/teaching
       - file: chapters/published_results
       - file: chapters/reference

@@ -18,7 +18,7 @@ PDF = ROOT / "_build" / "counting-the-uncounted.pdf"
 FOOTER = '<div class="pageNumber" style="font-size: 9px; width: 100%; text-align: center"></div>'
 SCREEN_ONLY = (
     ".headerlink, .toctree-wrapper, .worksheet-links, .tag_hide-input details, "
-    "a:has(.viewcode-link)"
+    ".run-links, .own-file, a:has(.viewcode-link)"
 )
 
 

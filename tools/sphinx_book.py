@@ -101,6 +101,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", insert_outputs)
     app.setup_extension("tools.sphinx_citations")
     app.setup_extension("tools.sphinx_classroom")
+    app.setup_extension("tools.sphinx_live")
     app.setup_extension("tools.sphinx_moved")
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("html-page-context", mend_roles)

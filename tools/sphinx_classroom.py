@@ -8,13 +8,15 @@ from sphinx.application import Sphinx
 
 from tools import worksheets
 from tools.exercises import exercises, remove_solutions
+from tools.live import lite
 from tools.notebooks import chapters, read
 
 FOLDER = "worksheets"
 OFFER = (
     '<p class="worksheet-links">To work with self-checks, download <a download href="../{folder}/'
     '{name}">this chapter\'s worksheet</a>, or <a download href="../{folder}/{zip}">all the '
-    "worksheets and the library</a>.</p>"
+    "worksheets and the library</a>. Or do the worksheet with nothing to install: "
+    '<a class="run-button" href="../{live}">Run the worksheet in your browser</a></p>'
 )
 
 
@@ -32,7 +34,8 @@ def edit_page(app: Sphinx, docname: str, source: list[str]) -> None:
         remove_solutions(notebook)
     if app.builder.name == "html" and path.resolve() in chapters():
         first = next(i for i, cell in enumerate(notebook.cells) if "```{exercise}" in cell.source)
-        offer = OFFER.format(folder=FOLDER, name=worksheets.name(path), zip=worksheets.ZIP)
+        name = worksheets.name(path)
+        offer = OFFER.format(folder=FOLDER, name=name, zip=worksheets.ZIP, live=lite.address(name))
         notebook.cells.insert(first, nbformat.v4.new_markdown_cell(offer))
     source[0] = nbformat.writes(notebook)
 

@@ -73,7 +73,7 @@ def worksheet(
     for place, exercise in enumerate(exercises(source), 1):
         cells.append(new_markdown_cell(f"## Exercise {number}.{place}\n\n{plain(exercise.text)}"))
         cells += after(exercise)
-    return new_notebook(cells=cells)
+    return new_notebook(cells=cells, metadata={"data_files": files} if files else {})
 
 
 def _mystery_sheet() -> NotebookNode:

@@ -1,6 +1,7 @@
 """Other people's data files: where to find them, and how to fetch them."""
 
 import os
+import sys
 from pathlib import Path
 
 from ..core.errors import InputError
@@ -49,6 +50,11 @@ def fetch(name: str) -> Path:
                 f"replace it with a fresh copy of {url}."
             )
         return path
+    if sys.platform == "emscripten":
+        raise InputError(
+            f"{name} cannot be fetched from inside a browser. Save it from {url}, and drag it "
+            "into the list of files, beside this notebook."
+        )
     try:
         return Path(pooch.retrieve(url, sha256, fname=name, path=_cache()))
     except (OSError, ValueError) as error:

@@ -59,7 +59,7 @@ def template(name: str) -> Path:
     ----------
     name
         ``"surveys"`` or ``"plant_log"``; ``"sites"``; ``"counts"`` or ``"counts_wide"``;
-        ``"histories"`` or ``"schnabel"``; ``"catches"``; ``"compositions"`` or
+        ``"histories"`` or ``"schnabel"``; ``"catches"`` or ``"removals"``; ``"compositions"`` or
         ``"compositions_wide"``; ``"lists"`` or ``"people"``.
 
     Examples

@@ -8,7 +8,9 @@ import difflib
 import json
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, NoReturn
 
 import numpy as np
@@ -26,6 +28,18 @@ TIMES = ["month", "week", "day", "date", "time"]
 Header = str | int  # or a column's number, counted from 1
 Columns = Mapping[str, Header | Sequence[Header] | None] | None
 Said = dict[str, list[Header]]
+
+_WATCHED: ContextVar[list["Roles"]] = ContextVar("watched")
+
+
+@contextmanager
+def watching() -> Iterator[list["Roles"]]:
+    """Collect the Roles of each table read in the block, to show how far even a refusal got."""
+    token = _WATCHED.set([])
+    try:
+        yield _WATCHED.get()
+    finally:
+        _WATCHED.reset(token)
 
 
 def checked(columns: Columns, roles: Sequence[str], several: Sequence[str] = ()) -> Said:
@@ -72,6 +86,7 @@ class Roles:
         self.taken = dict(self.said)
         self.notes: list[str] = []
         self.doubts = table.doubts
+        _WATCHED.get([]).append(self)
         for role, columns in self.said.items():
             if len(set(columns)) < len(columns):
                 raise InputError(f"columns names one column twice for {role!r}; expected it once.")
@@ -188,7 +203,8 @@ class Roles:
             return whole
         return [j for j in whole if not (table.as_floats(j) > at_most).any()]
 
-    def _header(self, j: int) -> Header:
+    def header(self, j: int) -> Header:
+        """What ``columns=`` calls a column."""
         header = self.table.header[j]
         return (
             header if header and self.table.header.count(header) == 1 else self.table.places[j] + 1
@@ -201,7 +217,7 @@ class Roles:
         columns = {}
         for role, value in (self.said | proposed).items():
             if isinstance(value, list):
-                headers = [self._header(j) for j in value]
+                headers = [self.header(j) for j in value]
                 value = headers if len(headers) > 1 else next(iter(headers), None)
             columns[role] = "None" if value is None else json.dumps(value, ensure_ascii=False)
         return "columns={" + ", ".join(f'"{role}": {text}' for role, text in columns.items()) + "}"

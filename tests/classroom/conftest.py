@@ -4,31 +4,14 @@ import json
 import subprocess
 import sys
 import sysconfig
-import tomllib
 import venv
 import zipfile
-from importlib.metadata import distribution
 from pathlib import Path
 
 import pytest
-from packaging.requirements import Requirement
 
-from tools.notebooks import ROOT
+from tools.distributions import library_requirements, needed
 from tools.worksheets import write_all
-
-
-def needed(requirements):
-    """The installed distributions that these requirements lead to."""
-    found, todo = {}, [Requirement(text) for text in requirements]
-    while todo:
-        wanted = todo.pop()
-        installed = distribution(wanted.name)
-        if (key := (installed.name, *sorted(wanted.extras))) not in found:
-            found[key] = installed
-            for r in map(Requirement, installed.requires or []):
-                if not r.marker or any(r.marker.evaluate({"extra": e}) for e in ["", *key[1:]]):
-                    todo.append(r)
-    return found.values()
 
 
 @pytest.fixture(scope="session")
@@ -46,8 +29,7 @@ def student_kernel(unpacked, tmp_path_factory):
     venv.create(home, symlinks=True)
     python = home / "bin" / "python"
     packages = Path(sysconfig.get_path("purelib", "venv", {"base": home}))
-    library = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    for installed in needed([*library, "ipykernel"]):
+    for installed in needed([*library_requirements(), "ipykernel"]):
         for top in {file.parts[0] for file in installed.files} - {"..", "__pycache__"}:
             if not (packages / top).exists():
                 (packages / top).symlink_to(installed.locate_file(top))

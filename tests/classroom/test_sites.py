@@ -17,6 +17,7 @@ from .leaks import leaks, traces
 
 FULL = ROOT / "_build" / "html"
 BARE = ROOT / "_build" / "without-solutions" / "_build" / "html"
+OTHER_PEOPLES = ["lite/build/**/*", "lite/extensions/**/*", "python/pyodide/*", "python/dep*.zip"]
 
 
 @pytest.fixture(autouse=True)
@@ -28,7 +29,9 @@ def built():
 def test_no_file_of_the_site_holds_a_solution():
     assert leaks(FULL.glob("chapters/*.html")) == set(traces())
     assert leaks(FULL.glob("_sources/chapters/*")) == set(traces())
-    assert leaks(BARE.rglob("*")) == set()
+    assert leaks(FULL.glob("lite/files/*")) == set(traces())
+    theirs = {path for pattern in OTHER_PEOPLES for path in BARE.glob(pattern)}
+    assert leaks(set(BARE.rglob("*")) - theirs) == set()
 
 
 def test_no_worksheet_holds_a_solution():
@@ -82,6 +85,11 @@ def test_each_chapter_keeps_its_exercises_and_offers_its_worksheet(site):
         page = BeautifulSoup(file.read_text("utf-8"), "html.parser")
         links = [file.parent / a["href"] for a in page.select(".worksheet-links a[download]")]
         assert [link.name for link in links if link.is_file()] == [name(path), "worksheets.zip"]
+        for button, notebook in zip(
+            page.select("a.run-button"), [path.name, name(path)], strict=True
+        ):
+            assert button["href"] == f"../lite/lab/index.html?path={notebook}"
+            assert (site / "lite" / "files" / notebook).is_file()
         titles = [title.get_text().strip() for title in page.select(".exercise .caption-number")]
         assert titles == re.findall(r"## (Exercise [\d.]+)", links[0].read_text("utf-8"))
         assert len(page.select("div.solution")) == (len(titles) if site == FULL else 0)

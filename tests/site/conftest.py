@@ -1,10 +1,12 @@
 import threading
+from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
 from tools.browser import chromium
+from tools.live.runtime import LOCAL, local_pyodide
 
 from .pages import SITE
 
@@ -29,9 +31,9 @@ def site():
         server.shutdown()
 
 
-@pytest.fixture
-def visit(browser, site):
-    """Open a page of the site. The test fails if it calls out, lacks a file or throws an error."""
+@contextmanager
+def visitor(browser, site):
+    """Opens pages of the site, and fails if one calls out, lacks a file or throws an error."""
     contexts, faults = [], []
 
     def block(route):
@@ -53,3 +55,19 @@ def visit(browser, site):
     for context in contexts:
         context.close()
     assert not faults
+
+
+@pytest.fixture
+def visit(browser, site):
+    with visitor(browser, site) as visit:
+        yield visit
+
+
+@pytest.fixture(scope="module")
+def visit_with_python(browser, site):
+    """Python takes a while to start, so a module's tests share one page."""
+    if not local_pyodide():
+        pytest.skip(f"needs a copy of Pyodide in the folder {LOCAL}")
+    assert (SITE / "python" / "pyodide").exists(), f"Build the site again, with {LOCAL} set."
+    with visitor(browser, site) as visit:
+        yield visit

@@ -6,6 +6,7 @@ PAGES = [
     for p in sorted([*SITE.glob("*.html"), *SITE.glob("chapters/*.html")])
 ]
 FIRST = "chapters/01_two_samples.html"
+PYTHON_WAIT = 300_000  # milliseconds for Python to start, on a slow and busy machine
 PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True, "is_mobile": True}
 
 

@@ -1,0 +1,1 @@
+"""The parts of the site that run Python in the reader's browser."""
