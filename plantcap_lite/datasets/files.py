@@ -1,5 +1,6 @@
 """Other people's data files: where to find them, and how to fetch them."""
 
+import hashlib
 import os
 import sys
 from pathlib import Path
@@ -27,10 +28,18 @@ def _cache() -> Path:
     return Path(pooch.os_cache("plantcap_lite"))
 
 
+def _download(url: str, sha256: str, name: str) -> Path:
+    import pooch
+
+    return Path(pooch.retrieve(url, sha256, fname=name, path=_cache()))
+
+
 def find(name: str) -> Path | None:
     """The file in the folder named by PLANTCAP_DATA, else in the cache, else None."""
     named = os.environ.get("PLANTCAP_DATA")
-    folders = [Path(named), _cache()] if named else [_cache()]
+    folders = [Path(named)] if named else []
+    if sys.platform != "emscripten":  # a browser keeps no cache, and cannot import pooch
+        folders.append(_cache())
     for folder in folders:
         if (folder / name).is_file():
             return folder / name
@@ -39,12 +48,10 @@ def find(name: str) -> Path | None:
 
 def fetch(name: str) -> Path:
     """The file with its SHA-256 checked, downloaded to the cache if it is nowhere else."""
-    import pooch
-
     url, sha256 = SOURCES[name]
     path = find(name)
     if path is not None:
-        if pooch.file_hash(str(path)) != sha256:
+        if hashlib.sha256(path.read_bytes()).hexdigest() != sha256:
             raise InputError(
                 f"{path} is not the published file: its SHA-256 differs. Move it away, or "
                 f"replace it with a fresh copy of {url}."
@@ -56,7 +63,7 @@ def fetch(name: str) -> Path:
             "into the list of files, beside this notebook."
         )
     try:
-        return Path(pooch.retrieve(url, sha256, fname=name, path=_cache()))
+        return _download(url, sha256, name)
     except (OSError, ValueError) as error:
         raise InputError(
             f"{name} could not be downloaded from {url}: {error} Save the file in a folder, "

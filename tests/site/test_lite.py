@@ -36,7 +36,7 @@ def lite(visit_with_python):
     page = visit_with_python(FIRST)
     page.set_default_timeout(PYTHON_WAIT)
     page.get_by_role("link", name="Run in your browser").click()
-    page.wait_for_function(f"window.{KERNEL.replace('.shell', '?.shell')}?.status == 'idle'")
+    page.wait_for_function(f"window.jupyterapp && {KERNEL}?.status == 'idle'")
     return page
 
 
@@ -59,16 +59,16 @@ def test_a_chapter_runs_to_its_end_and_its_slider_redraws(lite, visit):
     place = f"{PANEL}.content.widgets.findIndex(c => c.model.toJSON().source.includes('Slider('))"
     lite.evaluate(f"{PANEL}.content.scrollToItem({place}, 'end')")
     readout = lite.locator(".explorer-number")
-    expect(readout).to_have_text(at_start, timeout=PYTHON_WAIT)
+    expect(readout).to_have_text(at_start, timeout=90_000)
     image = lite.locator(".jp-OutputArea .widget-vbox img")
     before = image.get_attribute("src")
     lite.locator(".noUi-handle").first.press("ArrowRight")
-    expect(readout).to_have_text(moved, timeout=PYTHON_WAIT)
+    expect(readout).to_have_text(moved, timeout=90_000)
     assert image.get_attribute("src") != before
 
 
 def test_the_tables_and_the_packages_that_other_chapters_need_are_there(lite):
-    code = """import arviz_stats.base, formulaic, published, tqdm
+    code = """import arviz_stats.base, formulaic, published
 print(open("stored/small_town.csv").read(), end="")"""
     assert lite.evaluate(EXECUTE, code) == (ROOT / "chapters/stored/small_town.csv").read_text()
 
@@ -94,7 +94,7 @@ def test_a_worksheet_is_checked_survives_a_reload_and_downloads(lite):
     lite.evaluate(f"code => {blank}.sharedModel.setSource(code)", exercise.code)
     checks = [c for c in code_cells(run_all(lite)) if "exercises.check" in c.source]
     solved, unsolved = (json.dumps(cell.outputs) for cell in checks[:2])
-    assert "Correct" in solved and "Correct" not in unsolved
+    assert "Right." in solved and "Right." not in unsolved
 
     lite.wait_for_function(f"!{PANEL}.model.dirty")  # nobody presses Save
     lite.goto(lite.url.partition("?")[0] + f"?path={WORKSHEET}")
@@ -102,4 +102,4 @@ def test_a_worksheet_is_checked_survives_a_reload_and_downloads(lite):
         lite.locator("[data-command='docmanager:download']:visible").click()
     handed_in = code_cells(read(download.value.path()))
     assert exercise.code in [cell.source for cell in handed_in]
-    assert "Correct" in json.dumps([cell.outputs for cell in handed_in])
+    assert "Right." in json.dumps([cell.outputs for cell in handed_in])

@@ -42,7 +42,19 @@ PAGE = {
         }
     },
 }
+HEADING_KEYS = {"ArrowLeft": "above-or-collapse", "ArrowRight": "below-or-expand"}
 PREFERENCES = {
+    "@jupyterlab/shortcuts-extension:shortcuts": {
+        "shortcuts": [  # these would take the arrow keys from an explorer's sliders
+            {
+                "command": f"notebook:move-cursor-heading-{action}",
+                "keys": [key],
+                "selector": ".jp-Notebook.jp-mod-commandMode:not(.jp-mod-readWrite) :focus",
+                "disabled": True,
+            }
+            for key, action in HEADING_KEYS.items()
+        ]
+    },
     "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 2},
     "@jupyterlab/notebook-extension:panel": {
         "toolbar": [{"name": "download", "command": "docmanager:download", "rank": 45}]

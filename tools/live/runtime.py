@@ -24,7 +24,7 @@ LOCK = "pyodide-lock.json"
 CORE = ["pyodide.js", "pyodide.asm.js", "pyodide.asm.wasm", "python_stdlib.zip", LOCK]
 FOR_LIBRARY = ["numpy", "scipy", "pandas", "matplotlib", "packaging"]
 FOR_KERNEL = ["micropip", "ssl", "sqlite3", "jedi", "ipython", "traitlets"]
-UNUSED = ["requests", "widgetsnbextension", "jupyterlab_widgets"]  # they serve only a computer
+UNUSED = ["pooch", "widgetsnbextension", "jupyterlab_widgets"]  # they serve only a computer
 COMPILED = (".pyc", ".so", ".pyd", ".dylib")  # wrapt has Python to fall back on
 
 

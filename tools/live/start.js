@@ -28,11 +28,15 @@ self.loadPyodide = async ({ indexURL, onStep = () => {}, ...options }) => {
   if (failures.length) throw new Error(failures.join(" "));
 
   onStep("Loading the book's library");
-  const sitePackages = pyodide.runPython("__import__('site').getsitepackages()[0]");
+  const sitePackages = pyodide.runPython("import site; site.getsitepackages()[0]");
   await Promise.all(settings.install.map((name) => unpack(name, sitePackages)));
   // The kernel works in /drive, which is the list of files that JupyterLite shows. That needs a
   // service worker, which a site on plain http cannot have. The kernel then stays here instead.
   await unpack(settings.home, pyodide.FS.cwd());
-  pyodide.runPython("__import__('os').environ['PLANTCAP_DATA'] = '/drive'");
+  pyodide.runPython(`
+    import os, warnings
+    os.environ["PLANTCAP_DATA"] = "/drive"
+    warnings.filterwarnings("ignore", "tqdm:disabling monitor")  # a browser has no threads
+  `);
   return pyodide;
 };

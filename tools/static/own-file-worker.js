@@ -12,11 +12,12 @@ async function start() {
   return { files: pyodide.FS, respond: pyodide.pyimport("own_file.form").respond };
 }
 
-const started = start();
-started.catch((error) => postMessage({ unloaded: error.message }));
+const started = start().catch((error) => postMessage({ unloaded: error.message }));
 
 onmessage = async ({ data: { action, request, content, task } }) => {
-  const { files, respond } = await started;
+  const python = await started;
+  if (!python) return;
+  const { files, respond } = python;
   postMessage({ step: task });
   try {
     if (content) files.writeFile(request.file, new Uint8Array(content));
