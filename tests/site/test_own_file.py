@@ -155,3 +155,5 @@ def test_it_shows_progress_and_says_when_python_cannot_load(visit):
     page.get_by_role("button", name="Try again").click()
     page.get_by_role("button", name="Stop").click()
     shows(page, "problem", "Stopped")
+    page.get_by_label("Type the counts").check()
+    page.get_by_role("button", name="Estimate").click(trial=True)  # the form is not left locked

@@ -87,6 +87,12 @@ def browser_copy(path: Path, solutions: bool) -> NotebookNode:
     return notebook
 
 
+def _reopen_after_reload(page: Path) -> None:
+    script = Path(__file__).with_name("reopen.js").read_text("utf-8")
+    html = page.read_text("utf-8").replace("<script", f"<script>{script}</script><script", 1)
+    page.write_text(html, "utf-8")
+
+
 def write(folder: Path, notebooks: Iterable[Path], solutions: bool) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     with TemporaryDirectory() as scratch:
@@ -108,3 +114,4 @@ def write(folder: Path, notebooks: Iterable[Path], solutions: bool) -> None:
         done = subprocess.run(command, cwd=scratch, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(f"JupyterLite could not be built:\n{done.stderr}")
+    _reopen_after_reload(folder / "lab" / "index.html")

@@ -178,7 +178,7 @@
     file = editing = null;
     clearResult();
     own("check").hidden = true;
-    own("ask").hidden = way() !== "counts";
+    Object.assign(own("ask"), { hidden: way() !== "counts", inert: false });
   }
 
   // Steps 1 and 2: the kind, and the data
