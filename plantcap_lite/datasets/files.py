@@ -57,6 +57,11 @@ def fetch(name: str) -> Path:
                 f"replace it with a fresh copy of {url}."
             )
         return path
+    if sys.platform == "emscripten":
+        raise InputError(
+            f"{name} cannot be fetched from inside a browser. Save it from {url}, and drag it "
+            "into the list of files, beside this notebook."
+        )
     try:
         return _download(url, sha256, name)
     except (OSError, ValueError) as error:
