@@ -10,13 +10,13 @@ runs the library's tests with each of its dependencies at the lower bound in pyp
 import os
 import subprocess
 import sys
-import tomllib
 from itertools import product
 from tempfile import TemporaryDirectory
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from tools.distributions import library_requirements
 from tools.notebooks import ROOT
 
 PYTHONS = ["3.11.2", "3.12", "3.13", "3.14", "3.15"]  # the first is Debian 12's own
@@ -48,8 +48,7 @@ def pins() -> list[Requirement]:
 
 def dependencies() -> list[Requirement]:
     """What the library needs, with its ranges."""
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    return [Requirement(text) for text in project["dependencies"]]
+    return [Requirement(text) for text in library_requirements()]
 
 
 def _names(packages: list[Requirement]) -> set[str]:

@@ -8,12 +8,11 @@ import sysconfig
 from pathlib import Path
 from typing import Any
 
-from packaging.utils import canonicalize_name
-
 from plantcap_lite.core import progress
+from tools.live.runtime import LOCAL as FOLDER
+from tools.live.runtime import LOCK, package_files
 from tools.notebooks import ROOT
 
-FOLDER = "PLANTCAP_PYODIDE"
 DATA = "PLANTCAP_DATA"
 PACKAGES = ["numpy", "scipy", "pandas", "matplotlib", "ipython", "ssl"]
 
@@ -29,15 +28,11 @@ def why_not_available() -> str:
 
 def _absent_files(folder: Path) -> list[str]:
     """What the copy lacks. Pyodide would otherwise try to download it."""
-    lock = folder / "pyodide-lock.json"
+    lock = folder / LOCK
     if not lock.is_file():
         return [lock.name]
     listed = json.loads(lock.read_text("utf-8"))["packages"]
-    files, wanted = set(), list(PACKAGES)
-    while wanted:
-        package = listed[canonicalize_name(wanted.pop())]
-        files.add(package["file_name"])
-        wanted += package["depends"]
+    files = package_files(listed, PACKAGES)
     return sorted(name for name in files if not (folder / name).is_file())
 
 

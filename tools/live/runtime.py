@@ -67,12 +67,12 @@ def _refuse(source: Path, cause: str) -> ValueError:
     )
 
 
-def _package_files(packages: Mapping[str, dict], names: Iterable[str]) -> set[str]:
+def package_files(packages: Mapping[str, dict], names: Iterable[str]) -> set[str]:
     """The files of these packages in Pyodide's lock file, and of all that they depend on."""
     files = set()
     for name in names:
         package = packages[canonicalize_name(name)]
-        files |= {package["file_name"], *_package_files(packages, package["depends"])}
+        files |= {package["file_name"], *package_files(packages, package["depends"])}
     return files
 
 
@@ -83,7 +83,7 @@ def copy_pyodide(source: Path, target: Path) -> None:
     lock = json.loads((source / LOCK).read_text("utf-8"))
     if (version := lock["info"].get("version")) != VERSION:
         raise _refuse(source, f"holds version {version}")
-    names = [*CORE, *sorted(_package_files(lock["packages"], FOR_LIBRARY + FOR_KERNEL))]
+    names = [*CORE, *sorted(package_files(lock["packages"], FOR_LIBRARY + FOR_KERNEL))]
     if missing := [name for name in names if not (source / name).is_file()]:
         raise _refuse(source, f"lacks {', '.join(missing)}")
     target.mkdir()

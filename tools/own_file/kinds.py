@@ -157,14 +157,15 @@ def _which_open_method(data: pd.DataFrame) -> list[Question]:
     options = {
         "uniform": "Bayesian, with the published prior",
         "neutral": "Bayesian, with the neutral prior",
+        "popan": "Maximum likelihood, which allows for uneven gaps and losses (POPAN)",
         "classical": "Jolly's and Seber's classical formulas",
     }
     return [_menu("method", "Method", options)]
 
 
 def _fit_open(data: pd.DataFrame, answers: Answers) -> str:
-    if answers["method"] == "classical":
-        return call("pc.jolly_seber.fit", "data", method="classical")
+    if answers["method"] in ["popan", "classical"]:
+        return call("pc.jolly_seber.fit", "data", method=answers["method"])
     return call("pc.jolly_seber.fit", "data", entry_prior=answers["method"], rng=SEED)
 
 
