@@ -26,6 +26,8 @@ class Background(NamedTuple):
         The report's heading, unless the user gives one.
     is_bound
         Whether ``"size"`` estimates only a lower bound on the size.
+    survival_days
+        The length of time that ``"survival"`` is for, if that is known.
     """
 
     subject: str
@@ -34,6 +36,7 @@ class Background(NamedTuple):
     answer: str = ""
     heading: str = "Population estimate"
     is_bound: bool = False
+    survival_days: float | None = None
 
 
 def shared_assumptions(

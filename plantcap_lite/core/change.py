@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)
+SAME_UNIT = 0.02  # units of time may differ by this share, as yearly visits do
 
 
 def _is_usable(size: Estimate) -> bool:
@@ -92,8 +93,19 @@ def _check(fits: dict[str, Fit], parameter: str) -> None:
         )
 
 
+def _unit_doubts(fits: dict[str, Fit]) -> list[str]:
+    before, after = (fit._background().survival_days for fit in fits.values())
+    if before is None or after is None or math.isclose(before, after, rel_tol=SAME_UNIT):
+        return []
+    return [
+        f"The two survivals are for different lengths of time ({before:.4g} against {after:.4g} "
+        "days), so they would differ even if nothing had changed. Do not report this change. Fit "
+        "both with jolly_seber.survival, and give each its intervals= in one unit, such as weeks."
+    ]
+
+
 def _doubts(fits: dict[str, Fit], parameter: str) -> list[str]:
-    doubts = []
+    doubts = _unit_doubts(fits) if parameter.startswith("survival") else []
     for when, fit in fits.items():
         size = fit[parameter]
         if not _is_usable(size):

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sized
+from datetime import date
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,16 +12,19 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .errors import InputError
+from .occasions import DAY, Calendar, from_labels
 
 MAX_ANIMALS = 1_000_000
 NOT_RELEASED = "not_released"  # the trait that is 1 for an animal lost at its last capture
 
-_YEAR = re.compile(r"\D*((19|20)\d\d)")
+_FIRST_DATE = date(1700, 1, 1).toordinal()  # dates are counted in days, so this is no year
+_RELEASES = {"released", "releases", "numberreleased", "nreleased", "r", "ri", "rt"}
 _NUMERIC_KINDS = "biuf"  # numpy's letters for booleans, integers with and without sign, and floats
 
 
 def as_histories(histories: ArrayLike, allow_losses: bool = False) -> np.ndarray:
     """An array of booleans, a row an animal. Messages count rows and occasions from 1."""
+    histories = losses_in_index(histories)
     if not allow_losses:
         _refuse_losses(histories)
     table = _as_table(histories)
@@ -42,17 +47,57 @@ def as_histories(histories: ArrayLike, allow_losses: bool = False) -> np.ndarray
     return table.astype(bool)
 
 
-def calendar(histories: ArrayLike) -> tuple[list[str], list[float]]:
-    """The names and times of the occasions, if a reader kept them or the headers are years."""
-    columns = list(getattr(histories, "columns", []))
-    attrs = getattr(histories, "attrs", {})
-    if attrs.get("times") and set(columns) <= set(range(1, len(attrs["times"]) + 1)):
-        kept = [int(column) - 1 for column in columns]  # some may have been dropped since
-        return [attrs["occasions"][t] for t in kept], [attrs["times"][t] for t in kept]
-    years = [_YEAR.fullmatch(str(column)) for column in columns]
-    if all(years):
-        return list(map(str, columns)), [int(year[1]) for year in years if year]
-    return [], []
+def _letters(header: object) -> str:
+    return re.sub(r"[\W_]", "", str(header).lower())
+
+
+def heads_releases(header: object) -> bool:
+    """Whether this is a usual name for the first column of counts in an m-array."""
+    return _letters(header) in _RELEASES
+
+
+def losses_in_index(histories: Any) -> Any:
+    """A column ``not_released`` is no occasion, so it goes where the reader would put it."""
+    if not isinstance(histories, pd.DataFrame):
+        return histories
+    names = [name for name in histories.columns if _letters(name) == _letters(NOT_RELEASED)]
+    if not names:
+        return histories
+    if len(names) > 1 or NOT_RELEASED in histories.index.names:
+        raise InputError(f"histories has {NOT_RELEASED} twice; expected it once. Drop one.")
+    flags = histories[names[0]]
+    flags = flags.mask(flags.isna(), 0).rename(NOT_RELEASED)
+    return histories.drop(columns=names).set_index(flags, append=True)
+
+
+def keep_calendar(table: pd.DataFrame, known: Calendar) -> None:
+    """Put a calendar in a table's attrs, as plain values."""
+    table.attrs |= {
+        "occasions": known.labels,
+        "times": list(known.times) or None,
+        "time_unit": known.unit,
+        "time_doubt": known.doubt,
+    }
+
+
+def kept_calendar(table: Any) -> Calendar:
+    """What :func:`keep_calendar` put there, if anything. Older tables have no unit."""
+    attrs = getattr(table, "attrs", {})
+    times = attrs.get("times") or []
+    unit = attrs.get("time_unit", DAY if times and times[0] > _FIRST_DATE else "")
+    return Calendar(attrs.get("occasions", []), times, unit, attrs.get("time_doubt", ""))
+
+
+def calendar(histories: ArrayLike) -> Calendar:
+    """The names and times of the occasions, as a reader kept them or as the headers tell."""
+    columns = list(getattr(losses_in_index(histories), "columns", []))
+    kept = kept_calendar(histories)
+    if not set(columns) <= set(range(1, len(kept.labels) + 1)):
+        named = from_labels(columns)
+        return named if named.rises or named.years else Calendar(named.labels)
+    places = [int(column) - 1 for column in columns]  # some may have been dropped since
+    times = [kept.times[t] for t in places] if kept.times else []
+    return kept._replace(labels=[kept.labels[t] for t in places], times=times)
 
 
 def _refuse_losses(histories: ArrayLike) -> None:

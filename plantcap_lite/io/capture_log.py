@@ -1,15 +1,20 @@
 """A log with a row for each capture, turned into a row for each animal."""
 
+from itertools import pairwise
+from statistics import median
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from . import dates
+from ..core import dates
+from ..core.histories import NOT_RELEASED
+from ..core.occasions import DAY, NUMBER_IN_NAME, Calendar, from_labels, order_doubt
 from .files import check_size
 from .names import aliases, bare
-from .occasions import NUMBER_IN_NAME, Calendar, calendar_of
+from .occasions import calendar_of
 from .roles import Roles, splits
+from .spelling import is_missing
 
 ID = aliases("id animal animal_id individual individual_id ind tag tag_id ring band mark name")
 NO_MARK = aliases("unmarked untagged unringed unbanded unknown none new")
@@ -53,6 +58,9 @@ def _in_order(roles: Roles, j: int, is_date: bool) -> tuple[list, list]:
     if all(len(p) == 3 for p in parts) and len({(p[0], p[2]) for p in parts}) == 1:
         numbers = dates.with_full_years([int(number) for _, number, _ in parts])
         return labels, [label for _, label in sorted(zip(numbers, distinct))]
+    named = from_labels(distinct)
+    if named.years and len(set(named.times)) == len(distinct):
+        return labels, [label for _, label in sorted(zip(named.times, distinct))]
     roles.doubt(
         f"the occasions in {table.title(j)} are taken in the order in which they first appear: "
         f"{', '.join(map(str, distinct[:12]))}. If that is wrong, number them or give dates."
@@ -68,7 +76,7 @@ def _were_caught(roles: Roles, pairs: list[tuple], is_full_grid: bool) -> np.nda
         return table.flags(j, "1 if the animal was caught, and 0 if not").astype(bool)
     if is_full_grid and "caught" not in roles.said:
         animals = [animal for animal, _ in pairs]
-        for k in roles.free():
+        for k in sorted(set(roles.free()) - set(roles.named([NOT_RELEASED]))):
             if table.holds_flags(k) and splits(table.columns[k], animals):
                 cause = "every animal has a row for every occasion. Does this say if it was caught?"
                 roles.refuse(k, cause, caught=[k])
@@ -87,6 +95,51 @@ def _animals(roles: Roles) -> np.ndarray:
                 roles.refuse(j, "this differs in every row, so it may number the rows.", id=[k])
         roles.doubt(f"{table.title(j)} is taken as the animal, so none was caught twice.", "id")
     return animals
+
+
+def _spread_losses(roles: Roles, animals: np.ndarray, times: np.ndarray, last: np.ndarray) -> None:
+    """Copy a loss, which may be marked on one row alone, to all its animal's rows.
+
+    ``last`` is the occasion of each animal's last capture.
+    """
+    table = roles.table
+    for j in roles.named([NOT_RELEASED]):
+        table.columns[j] = ["0" if is_missing(text) else text for text in table.cells(j)]
+        marked = table.flags(j, "1 for an animal that was not released, and else 0 or a blank") == 1
+        marks = np.bincount(animals, marked)[animals]
+        on_every_row = marks == np.bincount(animals)[animals]
+        came_back = marked & (times < last[animals]) & ~on_every_row
+        expected = "0 or a blank, since this animal was caught again later. Check its id too"
+        table.require(~came_back, j, expected)
+        table.columns[j] = ["1" if count else "0" for count in marks]
+
+
+def _dated(roles: Roles, j: int, times: np.ndarray, calendar: Calendar) -> Calendar:
+    """Numbered occasions, each placed at the middle one of its dates in column j."""
+    table = roles.table
+    texts: list[set[str]] = [set() for _ in calendar.labels]
+    for t, text in zip(times, table.columns[j]):
+        if not is_missing(text):
+            texts[t].add(str(text))
+    every_date = sorted(set().union(*texts)) if all(texts) else []
+    readings = dates.likely_readings(every_date, table.date_order) if every_date else {}
+    options = {}
+    for order, reading in readings.items():
+        days = [[reading[text].toordinal() for text in own] for own in texts]
+        if all(max(earlier) < min(later) for earlier, later in pairwise(days)):
+            options[order] = Calendar(calendar.labels, [median(set(own)) for own in days], DAY)
+    if not options:
+        cause = "its dates do not follow their order" if readings else "some have no readable date"
+        doubt = (
+            f"The gaps between occasions are not taken from {table.title(j)}, since {cause}. "
+            "Correct the dates, or give intervals=."
+        )
+        return calendar._replace(doubt=doubt)
+    table.cells(j)
+    roles.give("date", [j])
+    roles.notes.append(f"The gaps between occasions come from {table.title(j)}.")
+    order, chosen = next(iter(options.items()))
+    return chosen._replace(doubt=order_doubt(order, options.values()))
 
 
 def from_log(roles: Roles) -> tuple[np.ndarray, list[int], Calendar]:
@@ -123,4 +176,10 @@ def from_log(roles: Roles) -> tuple[np.ndarray, list[int], Calendar]:
             "as one capture. Check that the ids are right."
         )
     first_rows = np.unique(animals, return_index=True)[1].tolist()
-    return histories, first_rows, calendar_of(roles, [str(label) for label in occasions], None)
+    last = len(occasions) - 1 - histories[:, ::-1].argmax(axis=1)
+    _spread_losses(roles, animals, times, last)
+    calendar = calendar_of(roles, [str(label) for label in occasions], None)
+    dated = roles.taken.get("date", roles.named(DATE))
+    if dated and dated[0] != j and not calendar.years:
+        calendar = _dated(roles, dated[0], times, calendar)
+    return histories, first_rows, calendar

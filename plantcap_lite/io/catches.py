@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ..core.dates import likely_readings
 from ..core.labels import counted
-from .dates import likely_readings
 from .files import Source
 from .locate import Options, find_table, header_finder
 from .names import aliases, has_name

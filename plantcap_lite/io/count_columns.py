@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import checks
+from ..core.dates import is_year, straddle_a_century, with_full_years
 from ..core.errors import InputError
 from ..core.labels import listed
-from .dates import is_year, straddle_a_century, with_full_years
 from .names import YEARS, aliases, key
 from .roles import Roles, splits
 

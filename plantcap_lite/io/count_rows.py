@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core import dates
 from ..core.labels import listed
-from . import dates
 from .names import YEARS, aliases
 from .roles import Roles
 from .spelling import is_missing, is_number

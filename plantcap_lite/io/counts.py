@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.dates import is_year
 from ..core.labels import counted
 from .count_columns import ALL_STEMS, COUNT, NUMBERED, Layout, Periods, count_layout, query_count
 from .count_rows import (
@@ -18,7 +19,6 @@ from .count_rows import (
     row_keys,
     site_parts,
 )
-from .dates import is_year
 from .files import Source, check_size
 from .locate import Options, find_table, header_finder
 from .names import bare, has_name, key

@@ -6,17 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.histories import NOT_RELEASED
+from ..core.histories import NOT_RELEASED, heads_releases, keep_calendar
 from ..core.labels import counted, listed
+from ..core.occasions import Calendar
 from .capture_log import DATE, ID, OCCASION, from_log
 from .files import Source, Stored
 from .locate import SAY, Options, find_table
 from .mark import Groups, MarkTable, read_mark
 from .names import NOTES, aliases, bare, has_name
-from .occasions import Calendar, calendar_of, find_occasions, has_digit, holds_words
+from .occasions import calendar_of, find_occasions, has_digit, holds_words
 from .reading import remember
 from .roles import Columns, Roles, checked, splits
-from .spelling import count_flags, count_up, flag, is_missing
+from .spelling import count_flags, count_up, flag, is_missing, is_number
 from .table import NEVER_ZERO, Table, count_filled, is_units
 
 ROLES = ["id", "occasions", "history", "frequency", "plant", "date", "occasion", "caught"]
@@ -52,6 +53,7 @@ EXPECTED = (
     "a table of 0 and 1, a column of histories such as 0110, a log under id,date, or a file for "
     "Program MARK"
 )
+NOT_AN_M_ARRAY = "An m-array is not read here: give pandas.read_csv(path) to jolly_seber.survival"
 
 
 def _is_data(row: list[str]) -> bool:
@@ -84,8 +86,21 @@ def _heads_a_log(row: list[str]) -> bool:
     return has_name(row, ID) and has_name(row, DATE + OCCASION)
 
 
+def _heads_an_m_array(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a column of releases has a square of counts after it, empty below its diagonal."""
+    start = next((j + 1 for j, name in enumerate(row) if heads_releases(name)), None)
+    if start is None or len(below) < 2 or len(row) - start - len(below) not in (0, 1):
+        return False
+    square = [cells[start : start + len(below)] for cells in below]
+    too_early = [cell for t, cells in enumerate(square) for cell in cells[:t]]
+    has_counts = any(is_number(cell) and flag(cell) is None for cells in square for cell in cells)
+    return has_counts and all(is_missing(cell) or flag(cell) == 0 for cell in too_early)
+
+
 def _find(rows: list[list[str]]) -> tuple[int, bool] | None:
     for i, row in enumerate(rows):
+        if _heads_an_m_array(row, rows[i + 1 :]):
+            return None
         below = rows[i + 1] if i + 1 < len(rows) else row
         if _heads_a_log(row) and len(below) >= count_filled(row) - 1 and not _heads_a_log(below):
             return i, True
@@ -240,7 +255,7 @@ def _from_rows(roles: Roles) -> tuple[np.ndarray, Calendar]:
         return _from_columns(roles)
     times = table.times if isinstance(table, MarkTable) else None
     histories = _from_strings(table, strings)
-    return histories, Calendar([str(t + 1) for t in range(histories.shape[1])], times)
+    return histories, Calendar([str(t + 1) for t in range(histories.shape[1])], times or ())
 
 
 def _losses(roles: Roles) -> np.ndarray:
@@ -321,6 +336,8 @@ def _traits(roles: Roles, histories: np.ndarray, rows: list[int]) -> dict[str, A
             continue
         if not table.headed and {text.lower() for text in table.columns[j]} <= SEXES:
             name = "sex" if "sex" not in about else name
+        if bare(name) == bare(NOT_RELEASED):
+            name = NOT_RELEASED
         about[name] = table.covariate(j)[rows]
         traits.append(j)
         may_be_frequency = about[name].dtype.kind == "i" and bare(name) not in KNOWN
@@ -353,12 +370,14 @@ def read_histories(
     - A column ``history`` of strings such as 0011, with an optional ``frequency``. Without a
       header, a number after the history is its frequency, and a word is a trait.
     - A log with a row for each capture, under ``id,date`` or ``id,occasion``. An occasion on which
-      nothing was caught is not in such a log, and so not in the result.
+      nothing was caught is not in such a log, and so not in the result. With both an occasion
+      and a date, the gaps come from the dates, unless the occasions are named by their years.
     - Program MARK's ``.inp`` for live recaptures, with or without ``proc`` statements. Live-dead
       data are refused.
 
     A negative frequency marks animals that were not released after their last capture. They have
-    a 1 under ``not_released`` in the index, and a table may have such a column of its own. Only
+    a 1 under ``not_released`` in the index, and a table may have such a column of its own. In a
+    log, a 1 on the last capture is enough, and a blank is 0. Only
     :func:`plantcap_lite.jolly_seber.survival` and ``method="popan"`` allow for these losses.
 
     Parameters
@@ -390,7 +409,7 @@ def read_histories(
         return read_mark(name, text, groups, surely_live="history" in said)
 
     options = Options(sheet, encoding, decimal, dates)
-    table = find_table(source, _find, EXPECTED, said, options, as_mark)
+    table = find_table(source, _find, f"{EXPECTED}. {NOT_AN_M_ARRAY}", said, options, as_mark)
     if isinstance(source, pd.DataFrame) and _header_was_data(table):
         table.refuse(None, None, "its header looks like a history. Read it with header=None.")
     roles = Roles(table, said)
@@ -414,7 +433,7 @@ def read_histories(
     frame.columns = pd.RangeIndex(1, histories.shape[1] + 1, name="occasion")
     if about:
         frame.index = pd.DataFrame(about).set_index(list(about)).index.repeat(animals)
-    frame.attrs = {"occasions": calendar.labels, "times": calendar.times}
+    keep_calendar(frame, calendar)
     catches = [f"{label}: {catch:,}" for label, catch in zip(calendar.labels, animals @ histories)]
     roles.notes.append(f"Caught on each occasion: {listed(catches)}.")
     found = f"{counted(len(frame), 'animal')} and {counted(frame.shape[1], 'occasion')}"

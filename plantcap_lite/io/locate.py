@@ -8,9 +8,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..core.checks import choice, shown
+from ..core.dates import ORDERS
 from ..core.errors import InputError
 from . import files, spelling, workbooks
-from .dates import ORDERS
 from .files import Row, Source
 from .names import key
 from .roles import Said

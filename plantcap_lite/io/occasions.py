@@ -4,26 +4,18 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
+from ..core import dates
 from ..core.labels import listed
-from . import dates
+from ..core.occasions import DAY, NUMBER_IN_NAME, Calendar, from_labels, numbers_in
 from .names import aliases, key
 from .roles import Roles
 from .table import Table
 
-NUMBER_IN_NAME = re.compile(r"(\d{1,9})")
 WORD = re.compile(r"[^\W\d_]+")
 ORDINALS = aliases("first second third fourth fifth sixth seventh eighth ninth tenth")
 SEASONS = aliases("spring summer autumn fall winter")
 SERIES = {"month": dates.MONTHS, "weekday": dates.WEEKDAYS, "nth": ORDINALS, "season": SEASONS}
-
-
-class Calendar(NamedTuple):
-    """The occasions' own names, and their times in days, years or steps, if those are known."""
-
-    labels: list[str]
-    times: list[float] | None = None
 
 
 def has_digit(text: str) -> bool:
@@ -47,20 +39,6 @@ def _series(header: str) -> str:
     if len(name) == 1 and name.isalpha():
         return "letter"
     return NUMBER_IN_NAME.sub("#", WORD.sub(general, name)).replace("_", "")
-
-
-def _numbers(headers: list[str]) -> list[int] | None:
-    """Each header's number, if they have one each and differ in nothing else.
-
-    98, 99, 0 and 1 are years, unless they were written in the order 0, 1, 98, 99.
-    """
-    parts = [NUMBER_IN_NAME.split(key(header)) for header in headers]
-    if any(len(pieces) != 3 for pieces in parts):
-        return None
-    if len({(before.strip("_"), after) for before, _, after in parts}) > 1:
-        return None
-    numbers = [int(number) for _, number, _ in parts]
-    return numbers if numbers == sorted(numbers) else dates.with_full_years(numbers)
 
 
 def _query_series(roles: Roles, columns: list[int]) -> None:
@@ -125,7 +103,7 @@ def find_occasions(roles: Roles, candidates: list[int]) -> list[int]:
     if len(columns) < 2:
         return columns
     _query_series(roles, columns)
-    numbers = _numbers([table.header[j] for j in columns])
+    numbers = numbers_in([table.header[j] for j in columns])
     if numbers is None:
         return columns
     roles.give("occasions", [j for _, j in sorted(zip(numbers, columns))])
@@ -138,28 +116,19 @@ def find_occasions(roles: Roles, candidates: list[int]) -> list[int]:
 
 def calendar_of(roles: Roles, labels: list[str], order: str | None) -> Calendar:
     """The times that the occasions' names give. Warns if they skip some, or go backwards."""
-    numbers = _numbers(labels)
-    readings = dates.likely_readings(labels, order).values()
-    months = [dates.place_in(dates.MONTHS, label) for label in labels]
-    options: list[list[float]] = [[r[label].toordinal() for label in labels] for r in readings]
-    if numbers and not options:
-        options = [list(numbers)]
-    elif all(months):
-        steps = [(later - earlier) % 12 for earlier, later in pairwise(months)]  # type: ignore[operator]
-        options = [[sum(steps[:place]) for place in range(len(labels))]]
-    rising = [times for times in options if all(a < b for a, b in pairwise(times))]
-    shown = listed(labels, 12)
-    if not rising:
-        if options and "occasions" not in roles.said and all(map(dates.has_year, labels)):
+    calendar, shown = from_labels(labels, order), listed(labels, 12)
+    if not calendar.rises:
+        backwards = calendar.years and list(calendar.times) != sorted(calendar.times)
+        is_wrong = all(map(dates.has_year, labels)) if calendar.unit == DAY else backwards
+        if is_wrong and "occasions" not in roles.said:
             roles.doubt(f"the occasions are taken in the order {shown}, which is not that of time.")
         return Calendar(labels)
-    times = rising[0]
-    gaps = [(a, b) for (a, b), (s, t) in zip(pairwise(labels), pairwise(times)) if t - s > 1]
-    even = len({t - s for s, t in pairwise(times)}) <= 1
-    if not readings and not even and "occasions" not in roles.said:
+    steps = zip(pairwise(labels), pairwise(calendar.times))
+    gaps = [names for names, (earlier, later) in steps if later - earlier > 1]
+    if calendar.unit != DAY and not calendar.is_even and "occasions" not in roles.said:
         roles.doubt(
             f"there is a gap between the occasions {gaps[0][0]} and {gaps[0][1]}. They are taken "
             f"in the order {shown}. That suits a closed population, but the Jolly-Seber "
             "sampler takes the steps as equal."
         )
-    return Calendar(labels, times)
+    return calendar

@@ -16,9 +16,9 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..core.checks import shown
+from ..core.dates import is_year
 from ..core.errors import FileWarning, InputError, warn
 from ..core.labels import listed
-from .dates import is_year
 from .names import YEARS, bare, key
 from .table import Table
 

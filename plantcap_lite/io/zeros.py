@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..core.checks import shown
+from ..core.dates import likely_readings, likely_times
 from ..core.errors import InputError
 from ..core.labels import counted, listed
 from .count_rows import DATE, FIXED_COLUMNS, NAMES, number_visits, row_keys, site_parts
-from .dates import likely_readings, likely_times
 from .files import Source, check_size, tidy
 from .locate import Options, find_table, header_finder
 from .names import has_name

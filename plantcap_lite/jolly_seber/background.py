@@ -10,6 +10,7 @@ from ..core.result import Fit
 from ..core.wording import range_in_words
 from .likelihoods import Popan, Recaptures
 from .predictors import TIME, TREND, Predictor
+from .spacing import Spacing
 
 EVER_PRESENT = "the number present at some time in the study"
 NO_RETURN = "An animal that left never came back, so leaving and dying count alike."
@@ -27,15 +28,18 @@ PRIORS = {
 }
 
 
-def background(y: np.ndarray, entry_prior: str | None = None) -> Background:
+def background(
+    y: np.ndarray, entry_prior: str | None = None, days: float | None = None
+) -> Background:
     """The data are the different histories, with their numbers. The classical fit has no prior."""
     histories, animals = np.unique(y, axis=0, return_counts=True)
     texts = ["".join(map(str, row)) for row in histories.astype(int)]
     data = pd.DataFrame({"history (1 is caught)": texts, "animals": animals})
     if entry_prior is None:
         subject = "the number present at some time between the first occasion and the last"
-        return Background(subject, ASSUMPTIONS, data)
-    return Background(EVER_PRESENT, [*ASSUMPTIONS, SAME_CAPTURE, PRIORS[entry_prior]], data)
+        return Background(subject, ASSUMPTIONS, data, survival_days=days)
+    assumptions = [*ASSUMPTIONS, SAME_CAPTURE, PRIORS[entry_prior]]
+    return Background(EVER_PRESENT, assumptions, data, survival_days=days)
 
 
 def _varies_with(what: str, predictor: Predictor) -> str:
@@ -46,8 +50,10 @@ def _varies_with(what: str, predictor: Predictor) -> str:
     return f"The chance of {what} depended on {' and '.join(causes)}, and on nothing else."
 
 
-def _survival_in_words(fit: Fit, model: Recaptures) -> str:
-    step = "from one occasion to the next" if np.all(model.gaps == 1) else "for one unit of time"
+def _survival_in_words(fit: Fit, spacing: Spacing) -> str:
+    step = f"for {spacing.in_words or 'one unit of time'}"
+    if not spacing.in_words and np.all(spacing.gaps == 1):
+        step = "from one occasion to the next"
     subject = f"the chance of surviving and staying {step}"
     found = [fit[name] for name in fit if name == "survival" or name.startswith("survival[")]
     found = [each for each in found if not math.isnan(each.estimate)]
@@ -74,7 +80,9 @@ def _sizes_in_words(fit: Fit, T: int) -> str:
     return f"These data give no estimate of {EVER_PRESENT}. {by_occasion}"
 
 
-def likelihood_background(fit: Fit, model: Recaptures, m_array: pd.DataFrame) -> Background:
+def likelihood_background(
+    fit: Fit, model: Recaptures, m_array: pd.DataFrame, spacing: Spacing
+) -> Background:
     """The data are the m-array."""
     assumptions = [
         _varies_with("surviving and staying", model.survival),
@@ -89,8 +97,11 @@ def likelihood_background(fit: Fit, model: Recaptures, m_array: pd.DataFrame) ->
         assumptions.append("What happened to one animal had no bearing on any other.")
     data = m_array.reset_index()
     if not isinstance(model, Popan):
-        answer = _survival_in_words(fit, model)
-        return Background("survival", assumptions, data, answer, "Survival estimate")
+        answer = _survival_in_words(fit, spacing)
+        heading = "Survival estimate"
+        return Background(
+            "survival", assumptions, data, answer, heading, survival_days=spacing.days
+        )
 
     assumptions.append("Unmarked animals were as likely to survive and be caught as marked ones.")
     if len(model.seen) > 1:
@@ -98,4 +109,4 @@ def likelihood_background(fit: Fit, model: Recaptures, m_array: pd.DataFrame) ->
     new = model.tallies.new.sum(axis=1).astype(int)
     data.insert(1, "newly caught", new[:-1], allow_duplicates=True)
     answer = _sizes_in_words(fit, len(new)) if math.isnan(fit["size"].estimate) else ""
-    return Background(EVER_PRESENT, assumptions, data, answer)
+    return Background(EVER_PRESENT, assumptions, data, answer, survival_days=spacing.days)

@@ -4,20 +4,21 @@ import math
 from copy import copy
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
 
-from ..core.histories import calendar
 from ..core.labels import counted, listed
 from ..core.likelihood import Maximum
+from ..core.occasions import Calendar
 from ..core.verdict import p_text
 from .entry import uniform_pull
 from .estimation import Estimation
 from .gibbs import Chains
 from .likelihoods import Popan, Recaptures
-from .misfit import STRICT, TO_SIZES, TO_SURVIVAL, history_doubts, time_p_value
+from .misfit import STRICT, TO_SIZES, TO_SURVIVAL, arrival_p_value, history_doubts, time_p_value
 from .models import build
 from .quantities import PRODUCT
 from .releases import Releases
+from .spacing import Spacing
 from .study import Study
 
 USUAL_CATCH = 10  # if the median catch is this large, an empty occasion is hardly bad luck
@@ -29,11 +30,13 @@ NEUTRAL_WARM_UP = 150  # steps, from where the chains stand under the uniform pr
 NEUTRAL_DRAWS = 450
 FEW_RECAPTURES = 10
 MOST_NAMED = 8  # in one warning
+MOST_GROUPS = 12  # a trait with more values is not tested for its pattern of arrival
+NO_CHANCE = -10  # a logit of capture so low that the model knows there was no survey
 
 
-def step_doubts(histories: ArrayLike, method: str) -> list[str]:
+def step_doubts(calendar: Calendar, method: str) -> list[str]:
     """If the histories know when their occasions were, the steps between those should be equal."""
-    labels, times = calendar(histories)
+    labels, times = calendar.labels, calendar.times
     steps = np.diff(times)
     if not len(steps) or steps.max() <= UNEVEN * steps.min():
         return []
@@ -106,7 +109,7 @@ def _prior_doubts(sampler: Chains, draws: dict[str, np.ndarray]) -> list[str]:
 
 def _time_test(study: Study, survival: str) -> float:
     """The p-value for time effects, beyond those of this survival with a constant capture."""
-    model, _, _ = build(Recaptures, study, survival, "~1", study.gaps(np.ones(study.T - 1)))
+    model, _, _ = build(Recaptures, study, survival, "~1", np.ones(study.T - 1))
     return time_p_value(model, Maximum(model, [model.start()]).theta)
 
 
@@ -166,7 +169,7 @@ def _identity_doubts(found: Estimation) -> list[str]:
     return doubts
 
 
-def _boundary_doubts(found: Estimation) -> list[str]:
+def _boundary_doubts(found: Estimation, arrivals_differ: bool) -> list[str]:
     """An occasion with no recruits is common and harmless, and so goes unremarked."""
     ends = {
         name: value
@@ -177,10 +180,13 @@ def _boundary_doubts(found: Estimation) -> list[str]:
     bounded = [name for name, value in ends.items() if math.isfinite(value)]
     doubts = []
     if bounded:
+        why, remedy = "often luck in a small sample", "Quote those, or use a simpler formula."
+        if arrivals_differ:
+            why, remedy = "perhaps due to the shared pattern of arrival", "Fit the groups apart."
         doubts.append(
             f"The likelihood is highest at an end of the range of {listed(bounded, MOST_NAMED)}, "
-            "which is often luck in a small sample. There is no SD, and the limits come from the "
-            "profile likelihood. Quote those, or use a simpler formula."
+            f"which is {why}. There is no SD, and the limits come from the profile likelihood. "
+            f"{remedy}"
         )
     if endless:
         doubts.append(
@@ -190,13 +196,62 @@ def _boundary_doubts(found: Estimation) -> list[str]:
     return doubts
 
 
-def likelihood_doubts(found: Estimation, releases: Releases) -> list[str]:
+def _empty_occasions(found: Estimation) -> list[int]:
+    """The occasions with no catch, after the first with one, on which the model expects some."""
+    tallies, capture = found.model.tallies, found.model.capture
+    caught = (tallies.recaught + tallies.released + tallies.new).any(axis=1)
+    logits = capture.logits(found.maximum.theta[found.model.parts["capture"]]).max(axis=1)
+    return [
+        t
+        for t, logit in zip(capture.occasions, np.broadcast_to(logits, len(capture.occasions)))
+        if not caught[t] and caught[:t].any() and logit > NO_CHANCE
+    ]
+
+
+def design_doubts(found: Estimation, study: Study, spacing: Spacing) -> list[str]:
+    """The doubts about when the surveys were."""
+    doubts = [spacing.doubt] if spacing.doubt else []
+    labels = study.calendar.labels
+    empty = [
+        f"{t + 1} ({labels[t]})" if study.calendar.unit else str(t + 1)
+        for t in _empty_occasions(found)
+    ]
+    if empty and found.model.tallies.recaught.any():
+        doubts.append(
+            f"No animal was caught on occasion {listed(empty, MOST_NAMED)}, yet the model takes it "
+            "as surveyed. If there was no survey, the estimates are biased: leave that occasion "
+            "out and give the longer gap in intervals=, or use capture='~ time'."
+        )
+    return doubts
+
+
+def _arrival_doubts(model: Recaptures, kinds: pd.DataFrame) -> list[str]:
+    """POPAN gives every kind of animal one pattern of arrival."""
+    if not isinstance(model, Popan):
+        return []
+    doubts = []
+    for name, values in kinds.items():
+        if values.nunique() > MOST_GROUPS:
+            continue
+        new = pd.DataFrame(model.tallies.new.T).groupby(values, observed=True).sum().to_numpy()
+        if (p_value := arrival_p_value(new, model.c_hat)) < STRICT:
+            doubts.append(
+                f"The times of first capture differ with {name!r} ({p_text(p_value)}), but this "
+                "model gives all the animals one shared pattern of arrival. Unequal survival or "
+                "capture can explain some of that. But if the groups arrived at different times, "
+                "their survivals and sizes are biased. Fit each group apart, and compare."
+            )
+    return doubts
+
+
+def likelihood_doubts(found: Estimation, releases: Releases, kinds: pd.DataFrame) -> list[str]:
     """A sentence for each doubt about a fit by maximum likelihood, with its remedy."""
     model = found.model
     doubts = list(dict.fromkeys(model.survival.design.doubts + model.capture.design.doubts))
     if not found.maximum.converged:
         doubts.append("The search did not settle on a peak. Use a simpler formula.")
-    doubts += _identity_doubts(found) + _boundary_doubts(found)
+    arrivals = _arrival_doubts(model, kinds)
+    doubts += arrivals + _identity_doubts(found) + _boundary_doubts(found, bool(arrivals))
     if (p_value := time_p_value(model, found.maximum.theta)) < STRICT:
         doubts.append(
             f"The data show time effects that this model leaves out ({p_text(p_value)}): survival "

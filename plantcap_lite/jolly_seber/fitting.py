@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..core import checks, sampling
 from ..core.errors import InputError
+from ..core.histories import calendar
 from ..core.progress import one_wait
 from ..core.result import Fit
 from . import classical
@@ -19,6 +20,7 @@ from .histories import checked, summary, totals
 from .likelihoods import Popan, Recaptures
 from .pictures import plot_sizes
 from .result import OpenFit
+from .spacing import days_a_step
 from .study import Covariates, Study
 
 _plot_sizes = plot_sizes  # pickled fits know it by this name
@@ -134,17 +136,19 @@ def survival(
         time since the first, for a trend; ``group`` or any other trait in the histories' index;
         and the covariates.
     intervals
-        The length of each gap between occasions. By default they come from the years in the
-        header or the times that the reader kept, and are otherwise 1. The unit for dates is the
-        median gap.
+        The length of each gap between occasions. By default they come from the dates, months,
+        seasons, years or numbers that name the occasions, and are otherwise 1. The unit for dates
+        is the median gap, which the fit's line of data gives in days.
     covariates
         A DataFrame, or a dict of lists. Each has a value for every animal, every occasion or every
         gap. Survival takes an occasion's value for the gap after it, and capture takes a gap's for
         the occasion after it. Where the lengths leave a doubt, a DataFrame describes animals and
         a dict does not. The trait ``not_released`` is 1 for an animal lost at its last capture.
+        Occasions are matched by any years or dates in the index, or in a column such as ``year``.
+        Animals must be in the order of the histories, and ids in another order are refused.
     c_hat
-        The overdispersion, from :func:`goodness_of_fit`. It multiplies every variance, and makes
-        :func:`~plantcap_lite.compare` use the QAIC.
+        The overdispersion, from :func:`goodness_of_fit`. It multiplies every variance, those
+        behind the warnings too, and makes :func:`~plantcap_lite.compare` use the QAIC.
     level
         The level of the intervals, which are Wald's on the logit scale, or a profile's at or
         near a boundary.
@@ -268,7 +272,8 @@ def fit(
     level = checks.level(level)
     rng = checks.generator(rng)
 
-    doubts = step_doubts(histories, method)
+    occasions = calendar(histories)
+    doubts, days = step_doubts(occasions, method), days_a_step(occasions)
     if method == "classical":
         estimates = classical.estimates(y, level)
         return Fit(
@@ -278,7 +283,7 @@ def fit(
             warnings=doubts + classical.doubts(estimates),
             picture=plot_sizes,
             data_summary=data_summary,
-            background=partial(background, y),
+            background=partial(background, y, days=days),
         )
 
     first_draws, extra_draws = _plan_draws(draws, chains, T)
@@ -296,5 +301,5 @@ def fit(
         convergence=table,
         picture=plot_sizes,
         data_summary=data_summary,
-        background=partial(background, y, entry_prior),
+        background=partial(background, y, entry_prior, days),
     )

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, ndtr
 
 from ..core.catchability import SIGNIFICANT
-from ..core.verdict import p_text
+from ..core.verdict import Verdict, p_text
 from .goodness import check
 from .likelihoods import Recaptures
 from .predictors import Predictor
@@ -39,6 +39,15 @@ def time_p_value(model: Recaptures, theta: np.ndarray) -> float:
     return float(chdtrc(df, statistic / model.c_hat)) if df > 0 else 1.0
 
 
+def arrival_p_value(new: np.ndarray, c_hat: float) -> float:
+    """Test whether groups, which are the rows, have their first captures at the same times."""
+    new = new[:, new.any(axis=0)]
+    expected = np.outer(new.sum(axis=1), new.sum(axis=0)) / new.sum()
+    statistic = np.sum((new - expected) ** 2 / np.maximum(expected, LEAST_VARIANCE))
+    df = (new.shape[0] - 1) * (new.shape[1] - 1)
+    return float(chdtrc(df, statistic / c_hat)) if df > 0 else 1.0
+
+
 class Harms(NamedTuple):
     """What each kind of misfit does to the estimates of one method."""
 
@@ -59,10 +68,19 @@ TO_SIZES = Harms(
 )
 
 
+def _allowing_for(c_hat: float, test: Verdict) -> Verdict:
+    """A z test under overdispersion. A sparse table's exact p-value is never lowered."""
+    if c_hat == 1:
+        return test
+    z = test.statistic / np.sqrt(c_hat)
+    return Verdict(test.title, z, max(test.p_value, 2 * ndtr(-abs(z))))
+
+
 def history_doubts(releases: Releases, harms: Harms, c_hat: float = 1.0) -> list[str]:
     """A warning for each way in which an animal's past foretells its future."""
     goodness = check(releases)
-    transients, traps = goodness.transients, goodness.trap_dependence
+    transients = _allowing_for(c_hat, goodness.transients)
+    traps = _allowing_for(c_hat, goodness.trap_dependence)
     doubts = []
     if transients.p_value < SIGNIFICANT and transients.statistic > 0:
         doubts.append(

@@ -1,12 +1,14 @@
 """Histories cut at each capture into releases, which the m-array counts (Chapter 26)."""
 
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError
-from ..core.histories import MAX_ANIMALS
+from ..core.histories import MAX_ANIMALS, heads_releases, kept_calendar
+from ..core.occasions import Calendar, from_labels
 from ..core.tables import check_table, whole_numbers
 from .histories import MAX_OCCASIONS, MIN_OCCASIONS
 
@@ -105,18 +107,39 @@ def _headers(table: pd.DataFrame) -> list[str]:
     return [str(name).strip().lower() for name in table.columns]
 
 
+def _releases_column(table: pd.DataFrame) -> int | None:
+    """An occasion could be called R, so any name but our own must have a count under it."""
+    headers = _headers(table)
+    if RELEASED in headers:
+        return headers.index(RELEASED)
+    for j, header in enumerate(headers):
+        if heads_releases(header) and pd.to_numeric(table.iloc[:, j], errors="coerce").max() > 1:
+            return j
+    return None
+
+
 def is_m_array(data: object) -> bool:
-    return isinstance(data, pd.DataFrame) and RELEASED in _headers(data)
+    return isinstance(data, pd.DataFrame) and _releases_column(data) is not None
 
 
 def _counts(column: pd.Series) -> np.ndarray:
     return whole_numbers(column, MAX_ANIMALS, f"a whole number from 0 to {MAX_ANIMALS:,}")
 
 
-def _recaptures(table: pd.DataFrame) -> np.ndarray:
-    """The square in the middle of an m-array. Papers leave it blank below the diagonal."""
+def _recaptures(table: pd.DataFrame, has_never: bool) -> np.ndarray:
+    """The square in the middle of an m-array. Papers leave it blank below the diagonal.
+
+    A blank elsewhere is 0 only if the row's total can prove it.
+    """
     below = np.tri(len(table), k=-1, dtype=bool)
-    table = table.astype(object).mask(below & table.isna(), 0)
+    blank = table.isna().to_numpy()
+    if not has_never and (blank & ~below).any():
+        row, column = np.argwhere(blank & ~below)[0]
+        raise InputError(
+            f"Row {row + 1} of the m-array is blank under {table.columns[column]!r}; expected a "
+            "count. If each blank means that none was caught, give table.fillna(0)."
+        )
+    table = table.astype(object).mask(blank, 0)
     m = np.column_stack([_counts(column) for _, column in table.items()])
     if m[below].any():
         row, column = np.argwhere(below & (m > 0))[0]
@@ -127,11 +150,44 @@ def _recaptures(table: pd.DataFrame) -> np.ndarray:
     return m
 
 
-def from_m_array(table: pd.DataFrame) -> tuple[Releases, list]:
-    """The releases, and the names of the occasions. No animal is known to be new."""
+def _with_an_end_guessed(known: Calendar, labels: list[str], first: bool) -> Calendar:
+    """Add the first occasion or the last, at the usual gap from its neighbour."""
+    times = list(known.times)
+    counts_from_one = first and times[0] == 2
+    gap = 1 if counts_from_one else median_low(np.diff(times).tolist())
+    doubt = known.doubt
+    if not (known.is_even or counts_from_one):
+        end = "first" if first else "last"
+        doubt = (
+            f"The m-array's gaps differ, and it does not say when the {end} occasion was, so "
+            "that gap is taken as the median of the others. Name the releases in a first column, "
+            "and the recaptures in the header, both in one way. Or give intervals=."
+        )
+    times = [times[0] - gap, *times] if first else [*times, times[-1] + gap]
+    return Calendar(labels, times, known.unit, doubt)
+
+
+def _calendar(table: pd.DataFrame, rows: list, columns: list) -> Calendar:
+    """The rows name all the occasions but the last, and the columns all but the first."""
+    whole, kept = from_labels([rows[0], *columns]), kept_calendar(table)
+    if len(kept.times) == len(whole.labels) or (kept.doubt and kept.labels == whole.labels):
+        return kept._replace(labels=whole.labels)
+    rows_agree = whole.times == from_labels([*rows, columns[-1]]).times
+    if rows_agree and (whole.rises or whole.years):
+        return whole
+    by_column, by_row = from_labels(columns), from_labels(rows)
+    if by_row.rises and by_row.years and not by_column.unit:
+        return _with_an_end_guessed(by_row, whole.labels, first=False)
+    if by_column.rises:
+        return _with_an_end_guessed(by_column, whole.labels, first=True)
+    return Calendar(whole.labels)
+
+
+def from_m_array(table: pd.DataFrame) -> tuple[Releases, list, Calendar]:
+    """The releases, the names of the occasions, and their times. No animal is known to be new."""
     check_table(table, LAYOUT)
     headers = _headers(table)
-    start = headers.index(RELEASED)
+    start = _releases_column(table) or 0
     has_never = headers[-1] == NEVER
     middle = table.iloc[:, start + 1 : -1 if has_never else None]
     T = len(table) + 1
@@ -140,7 +196,7 @@ def from_m_array(table: pd.DataFrame) -> tuple[Releases, list]:
             f"The m-array has {T - 1} rows and {middle.shape[1]} columns of recaptures; expected "
             f"{LAYOUT}, for {MIN_OCCASIONS} to {MAX_OCCASIONS} occasions."
         )
-    m, released = _recaptures(middle), _counts(table.iloc[:, start])
+    m, released = _recaptures(middle, has_never), _counts(table.iloc[:, start])
     never = _counts(table.iloc[:, -1]) if has_never else np.maximum(released - m.sum(axis=1), 0)
     fates = np.column_stack([m, never])
     for row, (expected, found) in enumerate(zip(released, fates.sum(axis=1)), start=1):
@@ -155,5 +211,5 @@ def from_m_array(table: pd.DataFrame) -> tuple[Releases, list]:
     occasion, column = np.nonzero(fates)
     no = np.zeros(len(occasion), dtype=bool)
     releases = Releases(T, fates[occasion, column], no.astype(int), occasion, column + 1, no, no)
-    first_label = table.iloc[0, 0] if start else table.index[0]
-    return releases, [first_label, *middle.columns]
+    rows, columns = list(table.iloc[:, 0] if start else table.index), list(middle.columns)
+    return releases, [rows[0], *columns], _calendar(table, rows, columns)

@@ -15,16 +15,19 @@ from ..core.progress import one_wait
 from ..core.result import Fit
 from ..core.tables import check_table
 from .background import likelihood_background
-from .doubts import likelihood_doubts
+from .doubts import design_doubts, likelihood_doubts
 from .estimation import Estimation
 from .likelihoods import Popan, Recaptures
 from .models import build
 from .pictures import plot_sizes, plot_survival
+from .spacing import Spacing, spacing_of
 from .study import Study
 
 
 class OpenFit(Fit):
     """A fit of an open population by maximum likelihood, which can also predict."""
+
+    _spacing: Spacing | None = None  # older pickles have none
 
     def __init__(
         self,
@@ -38,7 +41,8 @@ class OpenFit(Fit):
     ) -> None:
         self.c_hat = checks.overdispersion(c_hat)
         level = checks.level(level)
-        gaps = study.gaps(intervals)
+        self._spacing = spacing = spacing_of(study.calendar, intervals)
+        gaps = spacing.gaps
         model, releases, kinds = build(likelihood, study, survival, capture, gaps, self.c_hat)
         with one_wait():
             self._found = found = Estimation(model, kinds, level)
@@ -53,16 +57,19 @@ class OpenFit(Fit):
             title if self.c_hat == 1 else f"{title}, c-hat {self.c_hat:.3g}",
             found.estimates,
             level=level,
-            warnings=likelihood_doubts(found, releases),
+            warnings=design_doubts(found, study, spacing)
+            + likelihood_doubts(found, releases, kinds),
             loglik=found.loglik,
             parameters=found.parameters,
             picture=plot_sizes if likelihood is Popan else plot_survival,
             evidence=Evidence(model.kind, fingerprint(*counts), releases_in_all),
-            data_summary=study.summary(releases, gaps),
+            data_summary=study.summary(releases, spacing),
         )
 
     def _background(self) -> Background:
-        return likelihood_background(self, self._found.model, self._m_array)
+        model = self._found.model
+        spacing = self._spacing or Spacing(model.gaps)
+        return likelihood_background(self, model, self._m_array, spacing)
 
     def predict(self, parameter: str, data: pd.DataFrame | None = None) -> pd.DataFrame:
         """Survival or capture at some covariates: those, then estimate, sd, lower and upper.

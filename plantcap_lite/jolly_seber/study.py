@@ -1,7 +1,6 @@
 """What the user gave, checked: the captures, the covariates and the lengths of the gaps."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,16 +9,17 @@ from numpy.typing import ArrayLike
 
 from ..core import checks
 from ..core.errors import InputError
-from ..core.histories import NOT_RELEASED, calendar
+from ..core.histories import NOT_RELEASED, calendar, keep_calendar, kept_calendar, losses_in_index
 from ..core.labels import counted, listed
 from ..core.traits import check_rows, traits_of
+from .conditions import in_order
 from .histories import checked, summary
 from .releases import Releases, from_histories, from_m_array, is_m_array
+from .spacing import Spacing
 
 Covariates: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike] | None
 
 GROUP = "group"
-FIRST_DATE = date(1700, 1, 1).toordinal()  # readers count dates in days, so this is no year
 
 
 def _columns(covariates: Covariates) -> dict[str, pd.Series]:
@@ -43,10 +43,12 @@ def _columns(covariates: Covariates) -> dict[str, pd.Series]:
     return columns
 
 
-def _gaps_between(times: Sequence[float]) -> np.ndarray:
-    """Dates have no unit that suits every study, so theirs is the median gap."""
-    gaps = np.diff(times)
-    return gaps / np.median(gaps) if times[0] > FIRST_DATE else gaps
+def _check_one(histories: Any, name: str, values: ArrayLike) -> None:
+    """A covariate of the animals, from a dict. Only a Series has row labels of its own."""
+    column = pd.Series(values).to_frame(name)
+    if isinstance(histories, pd.DataFrame) and not isinstance(values, pd.Series | Mapping):
+        column.index = histories.index
+    check_rows(histories, column)
 
 
 class Study:
@@ -60,21 +62,22 @@ class Study:
         A row for each animal.
     conditions
         The covariates that have a value for each occasion, or for each gap.
-    labels, times
-        Of the occasions. There may be no times.
+    labels, calendar
+        The names of the occasions in an m-array, and all that is known of when they were.
     """
 
     def __init__(self, data: Any, covariates: Covariates = None) -> None:
         self.y: np.ndarray | None = None
         if is_m_array(data):
-            self._printed, self.labels = from_m_array(data)
-            _, times = calendar(pd.DataFrame(columns=self.labels))
-            kept = data.attrs.get("times") or []
-            self.times = kept if len(kept) == len(self.labels) else times
+            self._printed, self.labels, self.calendar = from_m_array(data)
         else:
+            data = losses_in_index(data)
             self.y = checked(data, allow_losses=True)
-            labels, self.times = calendar(data)
-            self.labels = labels or list(getattr(data, "columns", range(1, self.y.shape[1] + 1)))
+            columns = list(getattr(data, "columns", range(1, self.y.shape[1] + 1)))
+            self.calendar = known = calendar(data)
+            if not known.labels:
+                self.calendar = known._replace(labels=list(map(str, columns)))
+            self.labels = known.labels if known.unit or kept_calendar(data).times else columns
         self.T = len(self.labels)
         self.traits = pd.DataFrame(index=[0])
         self.conditions: dict[str, pd.Series] = {}
@@ -86,11 +89,13 @@ class Study:
         animals = None
         if self.y is not None:
             animals, self.traits = len(self.y), traits_of(data, None)
+        if isinstance(covariates, pd.DataFrame) and len(covariates) == animals:
+            check_rows(data, covariates)
         for name, values in _columns(covariates).items():
             fits_time = len(values) in (self.T - 1, self.T)
             if len(values) == animals and (isinstance(covariates, pd.DataFrame) or not fits_time):
-                if covariates is not None and isinstance(covariates[name], pd.Series):
-                    check_rows(data, values.to_frame(name))
+                if isinstance(covariates, Mapping):
+                    _check_one(data, name, covariates[name])
                 self.traits[name] = values.reset_index(drop=True)
             elif fits_time:
                 self.conditions[name] = values
@@ -100,6 +105,7 @@ class Study:
                     f"The covariate {name!r} has {counted(len(values), 'value')}; expected one "
                     f"for each {each_animal}occasion ({self.T}) or for each gap ({self.T - 1})."
                 )
+        self.conditions = in_order(self.conditions, self.calendar)
         if GROUP in self.traits:  # a file may number its groups, but they are no measurement
             self.traits[GROUP] = self.traits[GROUP].astype("category")
 
@@ -115,19 +121,6 @@ class Study:
                 "last capture, and 0 for any other."
             )
         return flags.to_numpy(dtype=bool)
-
-    def gaps(self, intervals: ArrayLike | None) -> np.ndarray:
-        """The length of each gap: as given, or else from the times, or else 1."""
-        if intervals is None and not self.times:
-            return np.ones(self.T - 1)
-        values = np.asarray(_gaps_between(self.times) if intervals is None else intervals, object)
-        if values.shape != (self.T - 1,):
-            raise InputError(
-                f"intervals is {checks.shown(intervals)}; expected a list of {self.T - 1} lengths, "
-                f"one for each gap between the {self.T} occasions."
-            )
-        lengths = enumerate(values, start=1)
-        return np.array([checks.positive(f"Gap {t} of intervals", x) for t, x in lengths])
 
     def releases(self, by: Sequence[str] = ()) -> tuple[Releases, pd.DataFrame]:
         """The releases, in which a kind is a set of these traits, and a row for each kind."""
@@ -147,7 +140,7 @@ class Study:
             kinds = traits.iloc[examples].reset_index(drop=True)
         return from_histories(self.y, kind, self.lost), kinds
 
-    def summary(self, releases: Releases, gaps: np.ndarray) -> str:
+    def summary(self, releases: Releases, spacing: Spacing) -> str:
         """The data in one line."""
         captures = int(releases.animals.sum())
         if self.y is None:
@@ -156,8 +149,12 @@ class Study:
             text = summary(captures, len(self.y), self.T)
         if self.lost.any():
             text += f", with {counted(int(self.lost.sum()), 'loss', 'losses')} on capture"
-        if np.any(gaps != 1):
-            text += f", and gaps of {listed([f'{gap:.3g}' for gap in gaps], 12)} units of time"
+        if np.any(spacing.gaps != 1):
+            text += (
+                f", and gaps of {listed([f'{gap:.3g}' for gap in spacing.gaps], 12)} units of time"
+            )
+        if spacing.in_words:
+            text += f"; survival is for {spacing.in_words}"
         return text
 
 
@@ -178,5 +175,5 @@ def m_array(histories: ArrayLike, covariates: Covariates = None) -> pd.DataFrame
     study = Study(histories, covariates)
     releases, _ = study.releases()
     table = releases.table(study.labels)
-    table.attrs["times"] = study.times
+    keep_calendar(table, study.calendar)
     return table

@@ -4,13 +4,12 @@ import datetime
 import re
 from collections.abc import Iterable, Sequence
 
-from .names import aliases
-
 ORDERS = ["dmy", "mdy", "ymd"]
-MONTHS = aliases(
-    "january february march april may june july august september october november december"
-)
-WEEKDAYS = aliases("monday tuesday wednesday thursday friday saturday sunday")
+MONTHS = [
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+]
+WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 TIME_OF_DAY = re.compile(r"[ t]\d{1,2}:\d\d.*")
 PACKED = re.compile(r"(\d{4})(\d\d)(\d\d)")  # 20220606
 PART = re.compile(r"(\d+)(?:st|nd|rd|th)?|([a-z]+)")
