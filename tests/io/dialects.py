@@ -18,6 +18,7 @@ READERS = {
     "histories": pc.io.read_histories,
     "schnabel": pc.io.read_histories,
     "catches": pc.io.read_catches,
+    "removals": pc.io.read_catches,
     "lists": pc.io.read_lists,
     "people": pc.io.read_lists,
     "compositions": pc.io.read_compositions,
