@@ -175,7 +175,8 @@ def survival():
     found = pc.jolly_seber.survival(m_array)["capture"]
     checks = pc.jolly_seber.goodness_of_fit(caught)
     tests = [checks.transients.statistic, checks.trap_dependence.statistic, checks.c_hat]
-    return [[found.estimate, found.sd], tests, size(pc.jolly_seber.fit(caught, "popan"))]
+    popan = pc.jolly_seber.fit(caught, method="popan")
+    return [[found.estimate, found.sd], tests, size(popan)]
 
 
 @case
