@@ -170,7 +170,7 @@ def jolly_seber():
 
 @case
 def survival():
-    caught = histories(900_000, 5, 0.4)
+    caught = pc.jolly_seber.simulate(1_000_000, 5, 0.8, 0.6, rng=1)
     m_array = pc.jolly_seber.m_array(caught)
     found = pc.jolly_seber.survival(m_array)["capture"]
     checks = pc.jolly_seber.goodness_of_fit(caught)
