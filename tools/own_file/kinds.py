@@ -157,7 +157,7 @@ def _which_open_method(data: pd.DataFrame) -> list[Question]:
     options = {
         "uniform": "Bayesian, with the published prior",
         "neutral": "Bayesian, with the neutral prior",
-        "popan": "Maximum likelihood, which allows for uneven gaps and losses (POPAN)",
+        "popan": "POPAN, for uneven gaps or losses",
         "classical": "Jolly's and Seber's classical formulas",
     }
     return [_menu("method", "Method", options)]
