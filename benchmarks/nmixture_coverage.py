@@ -17,6 +17,7 @@ import plantcap_lite as pc
 from plantcap_lite.core.catchability import SIGNIFICANT
 
 from . import coverage
+from .closed_coverage import print_table
 
 Rng = np.random.Generator
 Row = list[str]
@@ -145,10 +146,7 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", pc.FitWarning)
     for name in options.tables:
-        for k, row in enumerate(TABLES[name](options.surveys)):
-            print(f"| {' | '.join(row)} |", flush=True)
-            if k == 0:
-                print("|---" * len(row) + "|")
+        print_table(TABLES[name](options.surveys))
         print()
 
 

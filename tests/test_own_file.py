@@ -210,3 +210,14 @@ def test_a_name_stays_text_in_the_code(name):
     assert f"<h1>{html.escape(name)}</h1>" in reply["report"]
     assert "a census of 90" in reply["report"]
     assert "The table of data is not in this report" in reply["report"]
+
+
+def test_a_header_cannot_break_out_of_a_formula():
+    header, *rows = pc.io.template("sites").read_text("utf-8").splitlines()
+    header = header.replace("cover", "x` + open('escaped' 'w') + `y")
+    file = written("\n".join([header, *rows]))
+    ticks = ask("look", kind="sites", file=file)["questions"][0]
+    names = [name for name, _ in ticks["options"]]
+    reply = ask("estimate", kind="sites", file=file, answers={"capture": names})
+    assert "escaped" in reply["code"] and "open(" not in reply["code"]
+    assert "report" in reply

@@ -17,7 +17,7 @@ import pandas as pd
 from .background import Background, shared_assumptions
 from .checks import shown
 from .errors import InputError
-from .estimate import Estimate
+from .estimate import UNKNOWN, Estimate
 from .plots import plot_intervals
 from .result import Fit
 from .wording import rounded
@@ -25,7 +25,6 @@ from .wording import rounded
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)
 SAME_UNIT = 0.02  # units of time may differ by this share, as yearly visits do
 
 

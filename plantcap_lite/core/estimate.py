@@ -45,3 +45,6 @@ class Estimate:
 
     def __repr__(self) -> str:
         return "{} (SD {}; interval {} to {})".format(*self._texts())
+
+
+UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from ..core.estimate import Estimate
+from ..core.estimate import UNKNOWN, Estimate
 from ..core.likelihood.curvature import DRIFT
 from ..core.likelihood.search import slopes_of
 from ..core.links import IDENTITY, wald
@@ -19,7 +19,6 @@ from .limits import Limits
 from .quantities import Quantities
 from .search import search
 
-UNKNOWN = Estimate(math.nan, math.nan, math.nan, math.nan)
 NEAR_AN_END = 1.5  # with a larger SD on the link's scale, Wald's limits are far too wide
 
 

@@ -20,14 +20,12 @@ from .estimation import Estimation
 from .likelihoods import Popan, Recaptures
 from .models import build
 from .pictures import plot_sizes, plot_survival
-from .spacing import Spacing, spacing_of
+from .spacing import spacing_of
 from .study import Study
 
 
 class OpenFit(Fit):
     """A fit of an open population by maximum likelihood, which can also predict."""
-
-    _spacing: Spacing | None = None  # older pickles have none
 
     def __init__(
         self,
@@ -67,9 +65,7 @@ class OpenFit(Fit):
         )
 
     def _background(self) -> Background:
-        model = self._found.model
-        spacing = self._spacing or Spacing(model.gaps)
-        return likelihood_background(self, model, self._m_array, spacing)
+        return likelihood_background(self, self._found.model, self._m_array, self._spacing)
 
     def predict(self, parameter: str, data: pd.DataFrame | None = None) -> pd.DataFrame:
         """Survival or capture at some covariates: those, then estimate, sd, lower and upper.

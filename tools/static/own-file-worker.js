@@ -9,6 +9,8 @@ async function start() {
   onStep("Starting the library");
   pyodide.FS.mkdir(WORK);
   pyodide.FS.chdir(WORK);
+  // Keep that folder off the path, so that a picked file can never be imported.
+  pyodide.runPython("import sys; sys.path[:] = filter(None, sys.path)");
   return { files: pyodide.FS, respond: pyodide.pyimport("own_file.form").respond };
 }
 
