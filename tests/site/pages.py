@@ -1,3 +1,5 @@
+from playwright.sync_api import expect
+
 from tools.notebooks import ROOT
 
 SITE = ROOT / "_build" / "html"
@@ -16,3 +18,14 @@ def picture(explorer):
 
 def numbers(where):
     return where.locator(".explorer-number").all_inner_texts()
+
+
+def check_that_a_slider_redraws(page, at_start, moved):
+    """In a running notebook, one step of the first slider changes the numbers and the picture."""
+    readout = page.locator(".explorer-number")
+    expect(readout).to_have_text(at_start, timeout=90_000)
+    image = page.locator(".jp-OutputArea .widget-vbox img")
+    before = image.get_attribute("src")
+    page.locator(".noUi-handle").first.press("ArrowRight")
+    expect(readout).to_have_text(moved, timeout=90_000)
+    assert image.get_attribute("src") != before

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from tools.citations import BIBLIOGRAPHY
 from tools.notebooks import ROOT
 
-from .pages import FIRST, numbers
+from .pages import FIRST, check_that_a_slider_redraws, numbers
 
 NOTEBOOK = "01_two_samples.ipynb"
 
@@ -69,13 +69,7 @@ def test_a_slider_in_jupyterlab_gives_the_numbers_on_the_site(browser, lab, visi
             "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status=='idle'"
         )
         page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
-        readout = page.locator(".explorer-number")
-        expect(readout).to_have_text(at_start, timeout=90_000)
-        image = page.locator(".jp-OutputArea .widget-vbox img")
-        before = image.get_attribute("src")
-        page.locator(".noUi-handle").first.press("ArrowRight")
-        expect(readout).to_have_text(moved, timeout=90_000)
-        assert image.get_attribute("src") != before
+        check_that_a_slider_redraws(page, at_start, moved)
 
 
 def test_jupyterlab_shows_a_citation_as_author_and_year(browser, lab):

@@ -4,12 +4,11 @@ import json
 
 import nbformat
 import pytest
-from playwright.sync_api import expect
 
 from tools.exercises import exercises
 from tools.notebooks import ROOT, code_cells, read
 
-from .pages import FIRST, PYTHON_WAIT, numbers
+from .pages import FIRST, PYTHON_WAIT, check_that_a_slider_redraws, numbers
 
 pytestmark = pytest.mark.xdist_group("lite")
 
@@ -62,13 +61,7 @@ def test_a_chapter_runs_to_its_end_and_its_slider_redraws(lite, visit):
 
     place = f"{PANEL}.content.widgets.findIndex(c => c.model.toJSON().source.includes('Slider('))"
     lite.evaluate(f"{PANEL}.content.scrollToItem({place}, 'end')")
-    readout = lite.locator(".explorer-number")
-    expect(readout).to_have_text(at_start, timeout=90_000)
-    image = lite.locator(".jp-OutputArea .widget-vbox img")
-    before = image.get_attribute("src")
-    lite.locator(".noUi-handle").first.press("ArrowRight")
-    expect(readout).to_have_text(moved, timeout=90_000)
-    assert image.get_attribute("src") != before
+    check_that_a_slider_redraws(lite, at_start, moved)
 
 
 def test_the_tables_and_the_packages_that_other_chapters_need_are_there(lite):
